@@ -1,0 +1,36 @@
+"""A year of hourly values, or several, as every study receives them."""
+
+from dataclasses import dataclass, field
+
+from mglib.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Series:
+    """Hourly means from 1 January 00:00, local standard time. The length is a multiple of 8,760."""
+
+    values: Floats
+    origin: str
+    """Where the values came from, in a phrase for the report."""
+    warnings: tuple[str, ...] = ()
+    understood: dict[str, str] = field(default_factory=dict)
+    """What the reader made of the file: column, unit, step, zone, gaps."""
+
+
+@dataclass(frozen=True)
+class Weather:
+    """Hourly means on the same calendar as `Series`. What the source lacks is None."""
+
+    origin: str
+    ghi_w_m2: Floats | None = None
+    dni_w_m2: Floats | None = None
+    dhi_w_m2: Floats | None = None
+    temp_air_c: Floats | None = None
+    wind_m_s: Floats | None = None
+    wind_height_m: float | None = None
+    latitude: float | None = None
+    longitude: float | None = None
+    utc_offset_h: float | None = None
+    """Offset of the local standard time that the arrays are in."""
+    warnings: tuple[str, ...] = ()
+    understood: dict[str, str] = field(default_factory=dict)
