@@ -106,6 +106,10 @@ class StudyParams(Section):
     title: Name | None = None
     """Shown at the top of the report."""
 
+    def read_inputs(self) -> object:
+        """Read the input files. Called before a kernel starts as well, so that a bad file is refused at once."""
+        return None
+
 
 def _explain(fault: Any) -> str:
     key = ".".join(str(part) for part in fault["loc"])

@@ -1,0 +1,153 @@
+"""The `mglib` command. Heavy libraries are imported inside the commands, so that --help is instant."""
+
+import json
+import os
+import signal
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from mglib import __version__
+from mglib.errors import InputError, MglibError
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+Changes = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change one key. May be repeated.")]
+Jobs = Annotated[int | None, Option(min=1, max=256, help="Local processes. Default: one per core.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Use the Dask cluster at this address.")]
+
+
+class Kind(StrEnum):
+    load = "load"
+    weather = "weather"
+
+
+def _pairs(items: list[str] | None, flag: str = "--set", wrap: str = "{}") -> dict[str, Any]:
+    from mglib import yamlio
+
+    pairs = {}
+    for item in items or ():
+        key, _, text = (part.strip() for part in item.partition("="))
+        if not key or not text:
+            raise InputError(f"{flag} {item}: write it as KEY=VALUE, such as finance.discount_rate=0.06")
+        pairs[key] = yamlio.parse(wrap.format(text), f"{flag} {key}")
+    return pairs
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(__version__)
+        raise typer.Exit
+
+
+@app.callback()
+def _root(version: Annotated[bool, Option("--version", callback=_version, help="Show the version.")] = False) -> None:
+    """Reproduce four papers on isolated microgrids, and plan your own site.
+
+    Exit status: 0 done; 2 bad input; 3 no feasible plan; 4 time limit with no plan; 1 anything else.
+    """
+
+
+@app.command()
+def reproduce(
+    studies: Annotated[list[str] | None, Argument(help="irp, bilevel, dispatch, swarm. Default: all.")] = None,
+    quick: Annotated[bool, Option("--quick", help="Smaller runs and wider gaps, for a first look.")] = False,
+    out: Annotated[Path, Option(help="Folder for the reports.")] = Path("reports"),
+    ensemble: Annotated[int, Option(min=0, max=1000, metavar="N", help="Also redraw the stand-ins N times.")] = 0,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Run the papers' notebooks and write the ledger and the front page."""
+    from mglib.running.reproduce import reproduce
+
+    print(reproduce(studies or [], out, quick, ensemble, jobs, scheduler))
+
+
+@app.command()
+def run(
+    params: Annotated[Path, Argument(help="A parameter file.")],
+    changes: Changes = None,
+    out: Annotated[Path | None, Option(help="Folder for the report. Default: reports/<file name>.")] = None,
+    notebook: Annotated[
+        Path | None, Option(exists=True, dir_okay=False, help="Your edited notebook, in place of the shipped one.")
+    ] = None,
+) -> None:
+    """Write the report of one parameter file."""
+    from mglib import api
+    from mglib.running import reports
+
+    print(reports.run(api.load(params, _pairs(changes)), params, out or Path("reports", params.stem), notebook))
+
+
+@app.command()
+def init(
+    study: Annotated[str, Argument(help="site, irp, bilevel, dispatch or swarm.")],
+    folder: Annotated[Path, Argument(help="Where to write.")] = Path(),
+) -> None:
+    """Write a commented parameter file and its notebook, to edit."""
+    from mglib.running.starter import write
+
+    params, notebook = write(study, folder)
+    print(f"Wrote {params} and {notebook}.\nEdit the first, then: mglib run {params}")
+
+
+@app.command()
+def inspect(
+    file: Path,
+    kind: Annotated[Kind, Option(help="What the file holds.")],
+    column: Annotated[str | None, Option(help="Which column, where several could be meant.")] = None,
+    unit: Annotated[str | None, Option(help="Its unit, where the file does not say.")] = None,
+    year: Annotated[str | None, Option(help="Which year, where the file has several.")] = None,
+    timezone: Annotated[str | None, Option(help="The site's zone, such as Europe/Paris.")] = None,
+    changes: Changes = None,
+    as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
+) -> None:
+    """Show what the reader understands of a load or weather file."""
+    from mglib.inputs import files
+
+    options = {"column": column, "unit": unit, "year": year, "timezone": timezone} | _pairs(changes)
+    found = files.inspect(file, "load" if kind is Kind.load else "weather", **options)
+    if as_json:
+        print(json.dumps(found, indent=2))
+        return
+    warnings = found.pop("warnings")
+    for key, value in (found.pop("understood") | found).items():
+        print(f"{key:<20}{f'{value:,.3f}' if isinstance(value, float) else 'none' if value is None else value}")
+    for warning in warnings:
+        print(f"{'warning':<20}{warning}")
+
+
+@app.command()
+def sweep(
+    params: Annotated[list[Path], Argument(help="One parameter file, or several.")],
+    vary: Annotated[list[str] | None, Option(metavar="KEY=A,B,C", help="Values to try. Repeat for a grid.")] = None,
+    changes: Changes = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    reports: Annotated[bool, Option("--reports", help="Also write each case's own report.")] = False,
+    out: Annotated[Path, Option(help="Folder for the results.")] = Path("reports/sweep"),
+) -> None:
+    """Run a study over a grid of values or a list of files, and compare the results."""
+    from mglib.running.sweep import sweep
+
+    print(sweep(params, _pairs(vary, "--vary", "[{}]"), _pairs(changes), out, jobs, scheduler, reports))
+
+
+def main() -> None:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # tidy up as for Ctrl-C
+    try:
+        app()
+    except SystemExit as stop:
+        if stop.code == 130:
+            sys.exit("interrupted; earlier results are unchanged")
+        raise
+    except Exception as error:
+        if os.environ.get("MGLIB_DEBUG"):
+            raise
+        known = isinstance(error, MglibError)
+        hint = "" if known or isinstance(error, OSError) else f" ({type(error).__name__}; MGLIB_DEBUG=1 shows where)"
+        print(f"error: {error}{hint}", file=sys.stderr)
+        sys.exit(error.exit_status if isinstance(error, MglibError) else 1)

@@ -1,0 +1,57 @@
+"""The one battery, as cvxpy constraints (Zhu Eq. 13-15, Ma Eq. 21-23, Li Eq. 18-20)."""
+
+from dataclasses import dataclass
+
+import cvxpy as cp
+
+from mglib.model.specs import Storage
+
+
+@dataclass(frozen=True)
+class Battery:
+    """Flows are at the bus. `level_kwh` has one more entry than they do: it starts before the first hour."""
+
+    charge_kw: cp.Variable
+    discharge_kw: cp.Variable
+    level_kwh: cp.Variable
+    constraints: list[cp.Constraint]
+
+    @property
+    def output_kw(self) -> cp.Expression:
+        return self.discharge_kw - self.charge_kw
+
+
+def battery(spec: Storage, size_kwh: cp.Expression, shape: tuple[int, ...], start_soc: float | None = None) -> Battery:
+    """A battery that ends as it began. The last axis of `shape` is hours; an axis before it is scenarios."""
+    level = cp.Variable((*shape[:-1], shape[-1] + 1))
+    charge, discharge, constraints = flows(spec, size_kwh, level[..., :-1], level[..., 1:])
+    constraints += [*window(spec, size_kwh, level), level[..., 0] == level[..., -1]]
+    if start_soc is not None:
+        constraints.append(level[..., 0] == start_soc * size_kwh)
+    return Battery(charge, discharge, level, constraints)
+
+
+def window(spec: Storage, size_kwh: cp.Expression, level_kwh: cp.Expression) -> list[cp.Constraint]:
+    return [level_kwh >= spec.soc_min * size_kwh, level_kwh <= spec.soc_max * size_kwh]
+
+
+def flows(
+    spec: Storage, size_kwh: cp.Expression, before_kwh: cp.Expression, after_kwh: cp.Expression
+) -> tuple[cp.Variable, cp.Variable, list[cp.Constraint]]:
+    """The charge and discharge that take each level to the next."""
+    charge, discharge = cp.Variable(before_kwh.shape, nonneg=True), cp.Variable(before_kwh.shape, nonneg=True)
+    constraints = [
+        after_kwh == before_kwh + spec.charge_efficiency * charge - discharge / spec.discharge_efficiency,
+        charge <= spec.kw_per_kwh * size_kwh,
+        discharge <= spec.kw_per_kwh * size_kwh,
+    ]
+    if spec.charge_rate_per_h < 1:
+        room_kwh = spec.soc_max * size_kwh - before_kwh
+        constraints.append(spec.charge_efficiency * charge <= spec.charge_rate_per_h * room_kwh)
+    return charge, discharge, constraints
+
+
+def one_way(store: Battery, most_kw: float) -> list[cp.Constraint]:
+    """A binary an hour, for models in which charging while discharging could pay."""
+    charging = cp.Variable(store.charge_kw.shape, boolean=True)
+    return [store.charge_kw <= most_kw * charging, store.discharge_kw <= most_kw * (1 - charging)]

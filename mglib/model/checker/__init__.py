@@ -1,0 +1,5 @@
+"""The schedule checker: plain numpy, sharing no code with the models that it checks."""
+
+from mglib.model.checker.core import Checker
+
+__all__ = ["Checker"]

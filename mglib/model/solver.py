@@ -1,0 +1,113 @@
+"""The one place that calls HiGHS. Every answer comes with a proven lower bound.
+
+`threads` is never set: HiGHS fixes it once a process, and fails if anyone, a student's own cell included, differs.
+"""
+
+import math
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import highspy
+import numpy as np
+
+from mglib.arrays import Floats
+from mglib.errors import InfeasibleError, MglibError, TimeLimitError
+
+# cvxpy warns at a time limit; the reported gap says it better.
+warnings.filterwarnings("ignore", "Solution may be inaccurate")
+
+# Sub-MIP heuristics and restarts cost more than they find on models as small as ours.
+LEAN = {
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_allow_restart": False,
+}
+
+
+@dataclass(frozen=True)
+class Proof:
+    """The value found, and a value that no solution can beat."""
+
+    objective: float
+    bound: float
+
+    @property
+    def gap(self) -> float:
+        """As a share of the objective."""
+        distance = max(self.objective - self.bound, 0.0)
+        return distance / max(abs(self.objective), 1e-9) if distance > 1e-9 else 0.0
+
+
+def solve(problem: Any, gap: float = 1e-6, time_limit_s: float = math.inf, **options: Any) -> Proof:
+    """Minimise a cvxpy LP or MILP, leaving the solution in its variables. `options` go to HiGHS."""
+    # HiGHS measures its relative gap without the objective's constant, which cvxpy keeps to itself.
+    data, chain, inverse = problem.get_problem_data("HIGHS")
+    settings = {"mip_rel_gap": float(gap), "time_limit": max(float(time_limit_s), 1e-6)} | options
+    raw = chain.solve_via_data(problem, data, False, False, settings)
+    status, info = raw["model_status"], raw["info"]
+    if status in ("kInfeasible", "kUnboundedOrInfeasible"):
+        raise InfeasibleError("no solution meets every constraint")
+    mixed = problem.is_mixed_integer()
+    found = info.primal_solution_status == highspy.kSolutionStatusFeasible
+    if status == "kTimeLimit" and not (found and mixed):
+        raise TimeLimitError("time ran out before a plan was found; raise solver.time_limit_s")
+    if status not in ("kOptimal", "kTimeLimit"):
+        raise MglibError(f"HiGHS stopped with status {status}; check for prices or sizes of very different scale")
+    problem.unpack_results(raw, chain, inverse)
+    slack = info.objective_function_value - info.mip_dual_bound if mixed else 0.0
+    return Proof(float(problem.value), float(problem.value) - max(slack, 0.0))
+
+
+class Programme:
+    """A minimisation held inside HiGHS and solved again as it changes, for loops too hot for cvxpy."""
+
+    def __init__(self, cost: Floats, lower: Floats, upper: Floats, **options: Any) -> None:
+        self._highs = highspy.Highs()
+        for name, value in ({"output_flag": False, "mip_rel_gap": 1e-9} | LEAN | options).items():
+            self._highs.setOptionValue(name, value)
+        self._columns = np.arange(len(cost), dtype=np.int32)
+        self._highs.addVars(len(cost), lower, upper)
+        self.set_cost(cost)
+        self._mixed = False
+
+    def set_cost(self, cost: Floats) -> None:
+        self._highs.changeColsCost(len(cost), self._columns, cost)
+
+    def set_bounds(self, lower: Floats, upper: Floats) -> None:
+        self._highs.changeColsBounds(len(lower), self._columns, lower, upper)
+
+    def set_integer(self, columns: list[int]) -> None:
+        for column in columns:
+            self._highs.changeColIntegrality(column, highspy.HighsVarType.kInteger)
+            self._mixed = True
+
+    def add_row(self, row: Floats, lower: float = -math.inf, upper: float = math.inf) -> None:
+        self._highs.addRow(lower, upper, len(row), self._columns, row)
+
+    def add_rows(self, matrix: Any, lower: Floats, upper: Floats) -> None:
+        """Rows from a scipy sparse matrix."""
+        rows = matrix.tocsr()
+        self._highs.addRows(len(lower), lower, upper, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
+
+    def solve(self) -> tuple[Floats, Proof]:
+        settled = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible)
+        self._highs.run()
+        if self._highs.getModelStatus() not in settled:  # a stale basis can stall; a cold start settles it
+            self._highs.clearSolver()
+            self._highs.run()
+        status, info = self._highs.getModelStatus(), self._highs.getInfo()
+        if status == highspy.HighsModelStatus.kInfeasible:
+            raise InfeasibleError("no solution meets every constraint")
+        if status != highspy.HighsModelStatus.kOptimal:
+            raise MglibError(f"HiGHS stopped with {status.name}; check for prices or sizes of very different scale")
+        value = info.objective_function_value
+        return np.array(self._highs.getSolution().col_value), Proof(
+            value, info.mip_dual_bound if self._mixed else value
+        )
+
+    def duals(self) -> Floats:
+        """Rise in the objective per unit rise in each row's binding limit."""
+        return np.array(self._highs.getSolution().row_dual)

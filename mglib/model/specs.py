@@ -1,0 +1,88 @@
+"""What a battery and a contract are, shared by the parameter files, the models and the checker."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from mglib.schema import ClockHour, Efficiency, Name, NonNegative, Positive, Section, Share
+
+Events = Annotated[int, Field(ge=0, le=8760)]
+
+
+class Storage(Section):
+    """A battery's physics, per kWh of its size."""
+
+    soc_min: Share = 0.2
+    """Least state of charge, as a share of the size."""
+    soc_max: Share = 1.0
+    """Greatest state of charge."""
+    kw_per_kwh: Positive = 0.5
+    """Power limit at the bus, both ways."""
+    charge_efficiency: Efficiency = 0.95
+    """Share of the energy taken from the bus that is stored."""
+    discharge_efficiency: Efficiency = 0.95
+    """Share of the energy drawn from store that reaches the bus."""
+    charge_rate_per_h: Efficiency = 1.0
+    """Share of the empty room that one hour can fill (Zhu Eq. 15). At 1 it never binds."""
+
+    @model_validator(mode="after")
+    def _window(self) -> Self:
+        if self.soc_min >= self.soc_max:
+            raise ValueError(f"soc_min ({self.soc_min}) must be below soc_max ({self.soc_max})")
+        return self
+
+
+class Contract(Section):
+    name: Name
+    """Shown in the report."""
+    capacity_kw: Positive
+    """Load removed during an event."""
+    events_per_year: Events
+    """Most events in a year."""
+    compensation_per_kwh: NonNegative
+    """Paid for each kWh interrupted or moved."""
+    capital_per_kw: NonNegative = 0
+    """Paid once, if the contract is signed."""
+
+
+class Interruptible(Contract):
+    """Load that may be switched off a few times a year (Zhu Eq. 16-19)."""
+
+    duration_h: Annotated[int, Field(ge=1, le=168)]
+    """Length of an event."""
+    min_start_gap_h: Events = 24
+    """Least time from the start of one event to the start of the next. Events never overlap."""
+    whole: bool = True
+    """Signed as bid or not at all. If false, capacity and duration are upper limits and the plan chooses them."""
+
+
+class Shiftable(Contract):
+    """Load that may be moved out of one clock hour and into a later window (Zhu Eq. 20)."""
+
+    curtail_hour: ClockHour
+    """The clock hour that gives up load; 20 is 20:00-21:00."""
+    receive_from_hour: ClockHour
+    """First clock hour that may take it back, the same day or the next."""
+    receive_to_hour: ClockHour
+    """Last clock hour that may take it back."""
+
+    @property
+    def delays_h(self) -> range:
+        """Hours from the curtailed hour to each receiving hour."""
+        first, last = ((hour - self.curtail_hour) % 24 for hour in (self.receive_from_hour, self.receive_to_hour))
+        return range(first, last + 1)
+
+    @model_validator(mode="after")
+    def _window(self) -> Self:
+        if not self.delays_h or 0 in self.delays_h:
+            raise ValueError("the receiving window includes curtail_hour; move receive_from_hour or receive_to_hour")
+        return self
+
+
+class Limits(Section):
+    lpsp: Share = 0
+    """Greatest unserved share of the year's energy."""
+    curtailment: Share = 1
+    """Greatest share of wind and PV output that does not reach the load. Battery losses count as curtailed."""
+    renewable_share: Share = 0
+    """Least share of the served energy that is not from diesel."""

@@ -1,0 +1,27 @@
+"""Long loops: a progress bar, and both cores where the work is independent."""
+
+import os
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+from tqdm import tqdm
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+
+def bar(items: Iterable[T], label: str, total: int | None = None) -> Iterable[T]:
+    """Show progress in a terminal or a notebook; stay silent in a log."""
+    watched = sys.stderr.isatty() or "ipykernel" in sys.modules
+    return tqdm(items, desc=label, total=total, disable=not watched, delay=0.5, ncols=80)
+
+
+def each(work: Callable[[T], R], items: Sequence[T], label: str, workers: int | None = None) -> list[R]:
+    """`work` on every item, in order. Threads suffice: HiGHS and our compiled loops release the interpreter."""
+    pool = ThreadPoolExecutor(workers or min(4, os.cpu_count() or 1))
+    try:
+        return list(bar(pool.map(work, items), label, len(items)))
+    finally:
+        pool.shutdown(cancel_futures=True)

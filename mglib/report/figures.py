@@ -1,0 +1,114 @@
+"""One theme, one colour for each technology, and the pictures that several studies draw."""
+
+import base64
+import html
+import io
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from mglib.arrays import DAYS, MONTH_DAYS, Floats
+
+# Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
+COLOURS = {
+    "wind": "#56B4E9",
+    "PV": "#E69F00",
+    "battery": "#009E73",
+    "diesel": "#777777",
+    "contracts": "#CC79A7",
+    "unserved": "#D55E00",
+    "curtailed": "#F0E442",
+    "load": "#111111",
+    "computed": "#0072B2",
+    "published": "#111111",
+}
+VERDICT_COLOURS = {"match": "#0072B2", "near": "#9AD0F0", "differs": "#E69F00", "erratum": "#882255"}
+# For series that are not technologies (cases, methods, groups), so that no colour means two things.
+SERIES = ["#0072B2", "#882255", "#999933", "#332288", "#AA4499"]
+MARKERS = ["o", "s", "^", "D", "v"]
+MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
+
+sns.set_theme(
+    style="whitegrid",
+    palette=SERIES,
+    font="DejaVu Sans",
+    font_scale=0.85,
+    rc={
+        "grid.color": "#e8e8e8",
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.titlelocation": "left",
+        "axes.titleweight": "bold",
+        "axes.formatter.useoffset": False,
+        "legend.frameon": False,
+        "text.parse_math": False,  # a dollar sign in a label is a dollar sign
+    },
+)
+
+
+def panels(rows: int = 1, columns: int = 1, height: float = 3.2, **options: Any) -> tuple[Figure, Any]:
+    """A page-wide figure and its axes. It is not registered with pyplot, so nothing shows twice or leaks."""
+    figure = Figure(figsize=(9, height), layout="constrained")
+    return figure, figure.subplots(rows, columns, **options)
+
+
+def legend_below(figure: Figure) -> None:
+    """One legend for all panels, each label once."""
+    entries = {label: h for ax in figure.axes for h, label in zip(*ax.get_legend_handles_labels(), strict=True)}
+    figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=min(len(entries), 6))
+
+
+def stack(
+    ax: Axes, flows: Mapping[str, Floats], load: Floats | None = None, colours: Mapping[str, str] = COLOURS
+) -> None:
+    """Stepped areas, one step a period: what is positive above the axis, what is negative below, the load as a line."""
+    above = below = np.zeros(len(next(iter(flows.values()))))
+    for name, values in flows.items():
+        if np.abs(values).max() > 1e-6:
+            style: dict[str, Any] = {"fill": True, "color": colours[name], "linewidth": 0}
+            ax.stairs(above + np.maximum(values, 0), baseline=above, label=name, **style)
+            ax.stairs(below + np.minimum(values, 0), baseline=below, **style)
+            above, below = above + np.maximum(values, 0), below + np.minimum(values, 0)
+    if load is not None:
+        ax.stairs(load, baseline=None, color=COLOURS["load"], linewidth=1.4, label="load")
+    ax.set_xlim(0, len(above))
+    ax.use_sticky_edges = False
+
+
+def clock_axis(ax: Axes) -> None:
+    ax.set(xlim=(0, 24), xticks=range(0, 25, 6), xlabel="Hour of day (h)")
+
+
+def month_axis(ax: Axes, days: int = DAYS) -> None:
+    """Label an axis that counts days."""
+    if days > DAYS:
+        ax.set(xlim=(0, days), xlabel="Year")
+        ax.set_xticks(range(0, days, DAYS), [str(year + 1) for year in range(days // DAYS)])
+    else:
+        ax.set(xlim=(0, DAYS), xlabel="Month")
+        ax.set_xticks(np.cumsum([0, *MONTH_DAYS[:-1]]), MONTHS)
+
+
+def thousands(axis: Any) -> None:
+    axis.set_major_formatter(mpl.ticker.StrMethodFormatter("{x:,.10g}"))
+
+
+def png(figure: Figure) -> bytes:
+    buffer = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in another script; the tables show it whole
+        figure.savefig(buffer, format="png", dpi=130, metadata={"Software": None})
+    return buffer.getvalue()
+
+
+def figure_html(figure: Figure, alt: str) -> str:
+    """A self-contained picture, with `alt` as its alternative text and its caption."""
+    image = f'<img alt="{html.escape(alt)}" style="max-width:100%;width:900px" src="data:image/png;base64,'
+    caption = f'<figcaption class="tex2jax_ignore mathjax_ignore">{html.escape(alt)}</figcaption>'
+    return f'<figure>{image}{base64.b64encode(png(figure)).decode()}">{caption}</figure>'
