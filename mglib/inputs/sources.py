@@ -1,0 +1,66 @@
+"""The blocks of a parameter file that point at a load, output or weather file. docs/input-files.md is the manual."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from mglib.schema import File, Name, Section
+
+
+class DataFile(Section):
+    """What series and weather files share. Beyond `file`, give a key only when the reader asks for it."""
+
+    file: File
+    """CSV or other delimited text, xlsx, EPW, TMY2 or TMY3; relative to the parameter file."""
+    year: Annotated[int, Field(ge=0, le=2200)] | Literal["all"] | None = None
+    """Which year of several, or `all` for every whole year. Years without dates count from 1."""
+    timezone: Name | None = None
+    """The site's zone, like `Europe/Paris` or `UTC+8`. Stamps that state no zone are taken to be in it."""
+    stamps: Literal["opening", "closing"] | None = None
+    """Whether a stamp opens or closes its interval."""
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    """Order of day, month and year in dates like 01/02/24."""
+    step_min: Annotated[int, Field(ge=1, le=60)] | None = None
+    """Minutes per row, for a file without stamps."""
+    decimal: Literal["point", "comma"] | None = None
+    """The decimal mark, for numbers like 1,234."""
+    encoding: Name | None = None
+    """The text encoding, like `gbk` or `cp1252`."""
+    sheet: Name | None = None
+    """Name of the sheet to read, in a workbook with several."""
+    max_gap_h: Annotated[float, Field(ge=0, le=2208)] = 48
+    """The longest gap that is filled. A longer one is refused."""
+
+
+class SeriesFile(DataFile):
+    """One column of a file: a load, a PV or wind output, or a wind speed."""
+
+    column: Name | None = None
+    """The column's name, or its number counting from 1; or the label of the rows to read, like `Import`."""
+    unit: Name | None = None
+    """Load: W, kW, MW, or Wh, kWh, MWh per interval. Output: kW/kW, W/kW, %. Wind: m/s, km/h, mph, knots."""
+
+
+class WeatherFile(DataFile):
+    """Irradiance, temperature and wind. Columns with usual names are found without help."""
+
+    ghi_column: Name | None = None
+    """Column of global horizontal irradiance. In each column key, `none` leaves the quantity out."""
+    dni_column: Name | None = None
+    """Column of direct normal irradiance."""
+    dhi_column: Name | None = None
+    """Column of diffuse horizontal irradiance."""
+    temp_column: Name | None = None
+    """Column of air temperature, in °C unless its name says °F or K."""
+    wind_column: Name | None = None
+    """Column of wind speed."""
+    irradiance_unit: Name | None = None
+    """W/m2 or kW/m2; or Wh/m2, kWh/m2, J/m2, kJ/m2, MJ/m2 or J/cm2 per interval."""
+    wind_unit: Name | None = None
+    """m/s, km/h, mph or knots."""
+    wind_height_m: Annotated[float, Field(gt=0, le=500)] | None = None
+    """Height of the wind speed above ground, where the file does not state it."""
+    latitude: Annotated[float, Field(ge=-90, le=90)] | None = None
+    """Degrees north, where the file does not state it."""
+    longitude: Annotated[float, Field(ge=-180, le=180)] | None = None
+    """Degrees east, where the file does not state it."""
