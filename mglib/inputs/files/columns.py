@@ -1,0 +1,150 @@
+"""Which column holds a quantity, and in what unit."""
+
+import re
+import unicodedata
+
+import numpy as np
+
+from mglib.inputs.files.reading import Reading, Table, listed, option
+from mglib.inputs.files.tokens import rough_numbers
+from mglib.inputs.files.units import named_unit, unit_in
+
+
+def _words(pattern: str) -> re.Pattern[str]:
+    """A name's words may be joined by underscores, so < and > stand for the ends of a run of letters."""
+    return re.compile(pattern.replace(">", "(?![a-z])").replace("<", "(?<![a-z])"), re.I)
+
+
+LOAD_WORDS = _words(
+    "load|demand|usage|<use>|consum|conso|import|deliver|verbrauch|bezug|<last(gang)?>|verbruik|<carga|forbruk"
+    "|负荷|用电|負荷|負載|需要|부하|нагрузк|потреблен"
+)
+NOT_LOAD = _words(
+    "export|rea[ck]?tiv|var>|varh|<kvah?>|blind|inje[ct]|einspeis|generat|produ[ck]|erzeug|received|<pv|ppv|solar|wind"
+    "|<gas>|water|cost|price|preis|tarif|factor|co2|temp(?!o)|humid|feucht|volt|current|freq|/m2|m/s|%|°|[$€£]"
+    "|无功|发电|温度|电压|电流"
+)
+OUTPUT_WORDS = _words("^p$|electricity|output|generat|produ[ck]|pv|power|factor|<cf>|erzeug|出力|发电")
+WIND_WORDS = _words(r"wind|^ws>|wspd|^ff>|vent[o_ ]?>|viento|风速|風速|ветр|m/s|km/h")
+NOT_WIND = _words("dir|richtung|gust|b[oö]e|max|<min>|std|chill|power|<[km]?wh?>|°|deg|^[uv]>|component")
+CLEAR_SKY = "cle?a?r.?sky|<toa>|extra|tilt|<poa>|illum|"
+FLAGS = "source|uncert|flag|quality|units?$|"
+WEATHER_WORDS = {
+    "ghi": (
+        _words(r"<ghi>|^g\(h\)|^gh>|global|allsky_sfc_sw_dwn|swgdn|ssrd|irradia|radiat|strahlung|^solar|辐射|辐照"),
+        _words(CLEAR_SKY + FLAGS + "dire[ck]t|diffus|beam|normal|long.?wave|infrared|zenith|azimuth|直|散"),
+    ),
+    "dni": (_words(r"<dni>|^gb\(n\)|^dn$|^beam$|(direct|beam).?normal|法向"), _words(CLEAR_SKY + FLAGS + "zenith")),
+    "dhi": (_words(r"<dhi>|^gd\(h\)|^df$|diffus|sw_diff|散射"), _words(CLEAR_SKY + FLAGS + "zenith")),
+    "temp": (
+        _words("temp(?!o|s>)|^t2m( |$)|dry.?bulb|^tdry|^t_?amb|^t_?air|气温|温度"),
+        _words(FLAGS + "dew|wet|soil|module|cell|apparent|max|<min>|露点"),
+    ),
+    "wind": (WIND_WORDS, re.compile(FLAGS + NOT_WIND.pattern, re.I)),
+}
+
+
+def match(wanted: str, names: list[str]) -> list[int]:
+    """The names equal to `wanted`, or else those that start with it or hold it as words; case and spacing aside."""
+
+    def plain(text: str) -> str:
+        return " ".join(re.findall(r"[^\W_]+|%", unicodedata.normalize("NFKC", text).casefold()))
+
+    goal, plains = plain(wanted), [plain(name) for name in names]
+    return (
+        [n for n, name in enumerate(names) if name == wanted]
+        or [n for n, name in enumerate(plains) if name == goal]
+        or [n for n, name in enumerate(names) if plain(re.sub(r"[(\[].*", "", name)) == goal]
+        or [n for n, name in enumerate(plains) if not goal.isdecimal() and f" {goal} " in f" {name} "]
+    )
+
+
+def named_column(table: Table, wanted: str, key: str, reading: Reading) -> int:
+    found = match(wanted, table.names)
+    if not found and wanted.isdecimal():
+        labelled = [c for c, name in enumerate(table.names) if name.endswith(f": {wanted}")]
+        found = labelled or ([int(wanted) - 1] if 0 < int(wanted) <= len(table.names) else [])
+    usable = [column for column in found if table.kinds[column] in ("number", "empty")]
+    if len(usable) > 1:
+        usable = [column for column in usable if column in value_columns(table)] or usable
+    if len(usable) != 1:
+        fault = "several columns match" if usable else "no numbers are in column" if found else "there is no column"
+        raise reading.error(f"{fault} {listed([wanted])}; {choices(table, key)}")
+    return usable[0]
+
+
+def choices(table: Table, key: str) -> str:
+    names = listed(table.names[column] for column in value_columns(table))
+    return f"{option(key)} to one of {names}, or to a column's number" if names else "the file has no column of values"
+
+
+def value_columns(table: Table) -> list[int]:
+    """Columns of numbers, without row counters and meter numbers."""
+
+    def is_series(column: int) -> bool:
+        if re.search(r"(?i)(?<![a-z])(id|serial|mprn|index|no\.)(?![a-z])", table.names[column]):
+            return False
+        steps = np.diff(rough_numbers(table.take(np.arange(min(len(table.lines), 2000))), column))
+        counter = np.mean(steps == 1) > 0.9 or (np.all(steps > 0) and np.ptp(steps) < 0.011)
+        cells = table.cells[:, column]
+        return not counter and not (len(cells[0]) > 6 and cells[0].isdecimal() and np.all(cells == cells[0]))
+
+    return [column for column in table.of_kind("number") if is_series(column)]
+
+
+def find_column(
+    table: Table, what: str, words: re.Pattern[str], never: re.Pattern[str], units: dict[str, float], reading: Reading
+) -> int:
+    """The one column that can hold a quantity, or the one that its name or unit singles out."""
+    possible = [column for column in value_columns(table) if not never.search(table.names[column].split(": ")[0])]
+    named = {column for column in possible if words.search(table.names[column])}
+    with_unit = {column for column in possible if unit_in(table.names[column], units)}
+    found = named & with_unit or named | with_unit or set(possible)
+    if len(found) != 1:
+        raise reading.error(
+            f"{'several columns' if found else 'no column'} could be the {what}; {choices(table, 'column')}"
+        )
+    column = found.pop()
+    if others := sorted((named | with_unit) - {column}):
+        chosen, rest = listed([table.names[column]]), listed(table.names[other] for other in others)
+        reading.warn(f"column {chosen} was read as the {what}, not {rest}; to change that, {option('column')}")
+    return column
+
+
+def find_unit(
+    table: Table, column: int, given: str | None, key: str, units: dict[str, float], reading: Reading
+) -> str | None:
+    """The unit that the user gives, or else the one that the file states."""
+    stated = _stated_unit(table, column, units, reading)
+    if given is None:
+        return stated
+    if not (unit := named_unit(given, units)):
+        raise reading.error(
+            f"{listed([given])} is not a unit of this quantity; {option(key)} to one of {', '.join(units)}"
+        )
+    if stated and stated != unit:
+        reading.warn(
+            f"the file gives {listed([table.names[column]])} in {stated}; it was read in {unit}, as `{key}` says"
+        )
+    return unit
+
+
+def _stated_unit(table: Table, column: int, units: dict[str, float], reading: Reading) -> str | None:
+    """From the name, a column of units, the column's line in a legend, or a title."""
+    name = table.names[column]
+    if unit := unit_in(name, units):
+        return unit
+    for other in table.of_kind("text"):
+        labels = set(table.cells[:, other])
+        found = {unit_in(label, units) for label in labels} - {None} if len(labels) < 20 else set()
+        if len(found) > 1:
+            raise reading.error(f"column {listed([table.names[other]])} mixes units; keep the rows of one unit")
+        if found:
+            return found.pop()
+    legend = rf"(?im)^{re.escape(name)}(?: units)?[: ](.*)|\b{re.escape(name)} in ([^,;\n]*)"
+    title = r"(?im)(?:\bunits?|\buom|einheit|unit[eé]|unidade?|单位|values in)[ :=,]+([^,;\n]*)|[(\[]([^)\]\n]*)[)\]]$"
+    for pattern in (legend, title)[: 1 if table.facts.provider else 2]:
+        found = {unit_in("".join(groups), units) for groups in re.findall(pattern, table.notes)} - {None}
+        if len(found) == 1:
+            return found.pop()
+    return None

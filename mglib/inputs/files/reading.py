@@ -1,0 +1,81 @@
+"""What every stage of the reader shares: the options, the findings so far, and the table of text cells."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mglib.arrays import Bools, Ints
+from mglib.errors import InputError
+from mglib.inputs.sources import DataFile
+
+Cells = NDArray[np.object_]
+Rows = list[list[str]]
+
+
+@dataclass
+class Reading:
+    """One pass over one file."""
+
+    spec: DataFile
+    warnings: list[str] = field(default_factory=list)
+    understood: dict[str, str] = field(default_factory=dict)
+
+    def warn(self, message: str) -> None:
+        if (line := f"{self.spec.file.name}: {message}") not in self.warnings:
+            self.warnings.append(line)
+
+    def error(self, message: str) -> InputError:
+        return InputError(f"{self.spec.file.name}: {message}")
+
+
+@dataclass
+class Facts:
+    """What a provider's header states."""
+
+    provider: str | None = None
+    latitude: float | None = None
+    longitude: float | None = None
+    stamp_offset_h: float | None = None
+    site_zone: str | None = None
+    wind_height_m: float | None = None
+    capacity_kw: float | None = None
+    slope_deg: float | None = None
+
+
+@dataclass
+class Table:
+    """The data rows of a file as text. A column is known by its position."""
+
+    names: list[str]
+    cells: Cells
+    lines: Ints
+    """The number of each row in the file, for messages."""
+    kinds: list[str]
+    """Per column: number, stamp, date, time, text, empty; or clock, once used to tell the time."""
+    notes: str = ""
+    """The text above and below the data. Commas part the cells, and those inside a cell are semicolons."""
+    separator: str = ","
+    facts: Facts = field(default_factory=Facts)
+
+    def of_kind(self, *kinds: str) -> list[int]:
+        return [column for column, kind in enumerate(self.kinds) if kind in kinds]
+
+    def take(self, rows: Bools | Ints) -> "Table":
+        return replace(self, cells=self.cells[rows], lines=self.lines[rows])
+
+    def cite(self, row: int, column: int) -> str:
+        return f"row {self.lines[row]}, column {listed([self.names[column]])} holds {listed([self.cells[row, column]])}"
+
+
+def option(key: str, value: str = "...") -> str:
+    """How a message names an option, for a parameter file and for the command line."""
+    flag = f"--{key}" if key in ("column", "unit", "year", "timezone") else f"--set {key}={value}"
+    return f"set `{key}` ({flag})" if value == "..." else f"set `{key}: {value}` ({flag})"
+
+
+def listed(names: Iterable[object], most: int = 12) -> str:
+    """Text from the file, quoted and cut to fit a message."""
+    items = [repr(str(name)[:60]) for name in names]
+    return ", ".join(items[:most]) + (f" and {len(items) - most} more" if len(items) > most else "")

@@ -1,0 +1,100 @@
+"""Find the table among a file's rows: titles above, one or more header rows, the data, totals and legends below."""
+
+import re
+from collections import Counter
+
+import numpy as np
+
+from mglib.inputs.files.reading import Cells, Reading, Rows, Table, option
+from mglib.inputs.files.tokens import kind_of
+from mglib.inputs.files.units import is_unit
+
+CLOCK_KINDS = ("stamp", "date", "time")
+MAX_TITLE_ROWS = 500
+NUMBER_AND_UNIT = re.compile(r"([-+]?[\d.,]+) ?([kMG]?Wh?|m/s|km/h|mph|W/m2|%|°C)")
+
+
+def find_table(rows: Rows, separator: str, reading: Reading) -> Table:
+    filled = [number for number, row in enumerate(rows) if any(row) and not _is_comment(row)]
+    if not filled:
+        raise reading.error("is empty; export it again")
+    kinds = _kinds([rows[number] for number in filled[:: 1 + len(filled) // 101]])
+    clocks = [column for column, kind in enumerate(kinds) if kind in CLOCK_KINDS]
+    values = [column for column, kind in enumerate(kinds) if kind == "number"]
+
+    def is_data(position: int) -> bool:
+        found = [_kind(cell) for cell in rows[filled[position]]] + ["empty"] * len(kinds)
+        if clocks:
+            return any(found[column] in CLOCK_KINDS for column in clocks if kinds[column] == kinds[clocks[0]]) or (
+                found[clocks[0]] in CLOCK_KINDS
+            )
+        numbers, texts = (sum(found[column] == kind for column in values) for kind in ("number", "text"))
+        return numbers > 2 * texts and 2 * numbers >= min(len(values), 8) or set(found) == {"empty"}
+
+    # A title row may look like data, but three in a row do not.
+    starts = range(min(len(filled) - 2, MAX_TITLE_ROWS))
+    first = next((start for start in starts if all(is_data(start + n) for n in range(3))), None)
+    if first is None or not values:
+        raise reading.error("has no rows of numbers; it needs a year of values, one row for each interval")
+    last = len(filled) - 1
+    while not is_data(last):
+        last -= 1
+    above = [rows[number] for number in range(filled[first]) if any(rows[number])]
+    header = _header(above, kinds)
+    body = [number for number in filled[first : last + 1] if rows[number] not in header]  # joined exports repeat it
+    names = [" ".join(row[c] for row in header if c < len(row) and row[c]).lstrip("# ") for c in range(len(kinds))]
+    width = len(header[-1]) if header and separator else len(kinds)
+    for number in body:
+        if len(rows[number]) > width and any(rows[number][width:]) and separator == ",":
+            raise reading.error(
+                f"row {number + 1} has more cells than the header; if its numbers hold commas, "
+                f"save the file with semicolons, or for a single column {option('decimal', 'comma')}"
+            )
+    cells = np.array([(rows[number] + [""] * len(kinds))[: len(kinds)] for number in body], dtype=object)
+    notes = above[: len(above) - len(header)] + rows[filled[last] + 1 :][:MAX_TITLE_ROWS]
+    text = "\n".join(",".join(cell.replace(",", ";") for cell in row)[:2000].rstrip(",") for row in notes)
+    names = [" ".join(name[:200].split()) or f"column {column + 1}" for column, name in enumerate(names)]
+    table = Table(names, cells, np.array(body) + 1, kinds, text, separator)
+    for column in values:
+        _move_unit_to_name(table, column)
+    return table
+
+
+def _is_comment(row: list[str]) -> bool:
+    return row[0][:2] in ("# ", "##", "``")
+
+
+def _kind(cell: str) -> str:
+    return "number" if NUMBER_AND_UNIT.fullmatch(cell) else kind_of(cell)
+
+
+def _kinds(sample: Rows) -> list[str]:
+    """What each column mostly holds."""
+    width = sorted(map(len, sample))[len(sample) * 9 // 10]
+    kinds = []
+    for column in range(width):
+        counts = Counter(_kind(row[column]) for row in sample if column < len(row))
+        del counts["empty"]
+        if counts["stamp"] and counts["date"]:  # spreadsheets leave out 00:00
+            counts["stamp"] += counts.pop("date")
+        kinds.append(counts.most_common(1)[0][0] if counts.total() > len(sample) // 30 else "empty")
+    return kinds
+
+
+def _header(above: Rows, kinds: list[str]) -> Rows:
+    """The row of names, and the row of units under it if there is one."""
+    used = [column for column, kind in enumerate(kinds) if kind != "empty"]
+    for position in range(len(above) - 1, max(len(above) - 5, -1), -1):
+        row = above[position]
+        named = [row[column] for column in used if column < len(row) and row[column]]
+        only_units = 2 * sum(map(is_unit, named)) >= max(len(named), 1) and position == len(above) - 1 and position > 0
+        if 2 * len(named) >= len(used) and len(row) >= used[-1] and not only_units:
+            return above[position:]
+    return above[-1:] if above and any(map(is_unit, above[-1])) else []
+
+
+def _move_unit_to_name(table: Table, column: int) -> None:
+    cells: Cells = table.cells[:, column]
+    if found := NUMBER_AND_UNIT.fullmatch(cells[len(cells) // 2]):
+        table.names[column] += f" ({found[2]})"
+        cells[:] = [cell.removesuffix(found[2]).rstrip() for cell in cells]

@@ -1,0 +1,93 @@
+"""What a cell can be: a number, a missing value, a date, a time of day, or both."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from mglib.arrays import Floats
+from mglib.inputs.files.reading import Reading, Table, option
+
+NUMBER = re.compile(r"[-+]?(?:\d[\d.,' ]{0,40}|[.,]\d+)(?:[eE][-+]?\d+)?")
+MISSING = re.compile(r"|-+|[—–?/]|nan|n/?a|n\.a\.|null|none|missing|#[\w/]+[!?]?", re.I)
+MISSING_CODES = (-99, -999, -999.9, -9900, -9999, -99999)
+DATE = (
+    r"(?:19|20)\d\d[01]\d[0-3]\d"
+    r"|\d{1,4}[-/.年] ?\d\d?[-/.月] ?(?:\d{4}|\d\d?)[日.]?"
+    r"|\d\d?[-/. ]{0,2}[^\W\d]{3,9}[-/., ]{0,2}(?:\d{4}|\d\d)"
+    r"|[^\W\d]{3,9}\.? \d\d?,? \d{4}"
+    r"|\d\d?/\d\d?(?= )|[^\W\d]{3} \d\d?(?=,? \d\d?:)"  # typical years leave out the year
+)
+TIME = r"(?:\d\d?[:h]\d\d(?::\d\d(?:[.,]\d+)?)?|\d\d?(?= ?[ap]m))(?: ?[ap]\.?m\.?)?"
+STAMP = re.compile(
+    rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?(?P<date>{DATE})?[ T:_,]{{0,3}}"
+    rf"(?:(?P<time>{TIME}|(?<=\d[ T:_])\d\d(?:\.?\d\d){{0,2}}|(?<=\d{{8}})(?:\d\d){{1,3}})"
+    r" ?(?P<zone>Z|(?:UTC|GMT)?[-+]\d\d?(?::?\d\d)?|UTC|GMT)?"
+    r"(?P<rest> ?(?:[-–~]|to) ?\d[-\d:./ apm]{3,25}| ?[A-Z]{3,4})?)?",
+    re.I,
+)
+NUMBER_BY_MARK = {
+    ".": re.compile(r"[-+]?(?:[1-9]\d{0,2}(?:[,' ]\d{2,3})*[,' ]\d{3}|\d*)(?:\.\d*)?(?:[eE][-+]?\d+)?"),
+    ",": re.compile(r"[-+]?(?:[1-9]\d{0,2}(?:[.' ]\d{3})+|\d*)(?:,\d*)?(?:[eE][-+]?\d+)?"),
+}
+
+
+def kind_of(cell: str) -> str:
+    if MISSING.fullmatch(cell):
+        return "empty"
+    stamp = STAMP.fullmatch(cell)
+    if stamp and not cell.isdecimal() and (stamp["date"] or stamp["time"]):
+        return "stamp" if stamp["date"] and stamp["time"] else "date" if stamp["date"] else "time"
+    return "number" if NUMBER.fullmatch(cell) else "text"
+
+
+def rough_numbers(table: Table, column: int) -> Floats:
+    """For recognising counters and clock columns: whatever is not a plain number is NaN."""
+    codes, cells = pd.factorize(table.cells[:, column])
+    return pd.to_numeric([cell.replace(",", ".") for cell in cells], errors="coerce").astype(float)[codes]
+
+
+def numbers(table: Table, column: int, reading: Reading) -> Floats:
+    """A column's values, NaN where missing. Anything else that is not a finite number is refused."""
+    codes, cells = pd.factorize(table.cells[:, column])
+    mark = _decimal_mark(table, column, list(cells), reading)
+    plain = str.maketrans(mark, ".", "' " + ".,".replace(mark, ""))
+    values = np.full(len(cells), np.nan)
+    for code, cell in enumerate(cells):
+        if MISSING.fullmatch(cell):
+            continue
+        if NUMBER.fullmatch(cell) and NUMBER_BY_MARK[mark].fullmatch(cell):
+            values[code] = float(cell.translate(plain))
+        if not abs(values[code]) < 1e15:
+            remedy = f", or {option('decimal')} to point or comma" if NUMBER.fullmatch(cell) else ""
+            where = table.cite(int(np.argmax(codes == code)), column)
+            raise reading.error(f"{where}, which is not a usable number; correct or empty the cell{remedy}")
+    values[np.isin(values, MISSING_CODES)] = np.nan
+    if mark == ",":
+        reading.understood["decimal mark"] = "comma"
+    return values[codes]
+
+
+def _decimal_mark(table: Table, column: int, cells: list[str], reading: Reading) -> str:
+    if reading.spec.decimal:
+        return "." if reading.spec.decimal == "point" else ","
+    marked = [cell for cell in cells if ("," in cell or "." in cell) and NUMBER.fullmatch(cell)]
+    if not marked:
+        return "."
+    others = table.cells[:: 1 + len(table.cells) // 200, table.of_kind("number")].ravel()
+    for sample in (marked, others):
+        point, comma = (sum(bool(form.fullmatch(cell)) for cell in sample) for form in NUMBER_BY_MARK.values())
+        if point != comma:
+            return "." if point > comma else ","
+    # Every number reads both ways, like 1.234. A point is the decimal mark unless something hints at thousands.
+    hundreds = any(re.fullmatch(r"\d{3}", cell) for cell in cells)
+    if "." in marked[0] and (table.separator in (",", "") or not hundreds):
+        if table.separator == ";":
+            reading.warn(
+                f"{marked[0]} was read with a decimal point; if it marks thousands, {option('decimal', 'comma')}"
+            )
+        return "."
+    where = table.cite(int(np.argmax(table.cells[:, column] == marked[0])), column)
+    raise reading.error(
+        f"{where}, where the mark may be for decimals or thousands; {option('decimal')} to point or comma"
+    )
