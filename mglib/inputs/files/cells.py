@@ -28,7 +28,9 @@ BOMS = {
 }
 CODE_PAGES = ["gb18030", "cp932", "cp949", "big5", "cp1251", "cp1252", "cp1250"]
 # One header line is too little for statistics, so words that such headers use are tried first.
-HEADER_WORDS = re.compile("时间|日期|负荷|功率|电量|风速|時間|日時|電力|負載|시간|전력|일시|[Дд]ата|[Вв]ремя")
+HEADER_WORDS = re.compile(
+    "时[间刻]|日期|负荷|功率|有功|电量|千瓦|风速|時間|日時|電力|負載|시간|전력|일시|[Дд]ата|[Вв]ремя"
+)
 
 
 def read_bytes(reading: Reading) -> bytes:
@@ -89,10 +91,10 @@ def _encoding(raw: bytes, reading: Reading) -> str:
 
 def split(text: str, reading: Reading) -> tuple[Rows, str]:
     """One row for each line, and the separator."""
-    _check_size(reading, rows=text.count("\n"))
+    check_size(reading, rows=text.count("\n"))
     lines = text.split("\n")
     separator = _separator(lines, reading)
-    _check_size(reading, cells=text.count(separator))
+    check_size(reading, cells=text.count(separator))
     if separator == " ":
         lines = [line.strip() for line in lines]
     try:
@@ -102,7 +104,7 @@ def split(text: str, reading: Reading) -> tuple[Rows, str]:
             rows = [line.replace('"', "").split(separator) for line in lines]
     except csv.Error:
         raise reading.error("has a quote that is never closed, or a very long cell; save it again as CSV") from None
-    _check_size(reading, columns=max(map(len, rows), default=0))
+    check_size(reading, columns=max(map(len, rows), default=0))
     return [[cell.strip() for cell in row] for row in rows], separator
 
 
@@ -110,7 +112,7 @@ def _separator(lines: list[str], reading: Reading) -> str:
     filled = [line[:20_000] for line in lines if line.strip(" \t,;")]
     sample = [re.sub(r'"[^"]*"', "q", line).strip(" ") for line in filled[len(filled) // 2 :][:200]]
     found = next((mark for mark in "\t;|," if 2 * sum(mark in line for line in sample) > len(sample)), None)
-    if not all(re.fullmatch(r"-?[\d.]*( \d{3})*(,\d+|(,\d{3})+\.\d+)?|\D*", line) for line in sample):
+    if not all(re.fullmatch(r"-?[\d.]*( \d{3})*(,\d+|(,\d{3})+\.\d+)?|[^\d,]*", line) for line in sample):
         return found or (" " if all(" " in line and not re.search(r"\d [kMW]\w*$", line) for line in sample) else ";")
     # Lines like 12,5 are one number each, or two whole numbers.
     if found != "," or reading.spec.decimal == "comma":
@@ -126,7 +128,7 @@ def _separator(lines: list[str], reading: Reading) -> str:
     return ";"
 
 
-def _check_size(reading: Reading, rows: int = 0, columns: int = 0, cells: int = 0) -> None:
+def check_size(reading: Reading, rows: int = 0, columns: int = 0, cells: int = 0) -> None:
     for count, limit, what in (
         (rows, MAX_ROWS, "rows"),
         (columns, MAX_COLUMNS, "columns"),
@@ -141,19 +143,30 @@ def workbook_rows(raw: bytes, reading: Reading) -> Iterator[list[str]]:
     import openpyxl
 
     try:
-        if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(raw)).infolist()) > MAX_BYTES:
-            raise reading.error(f"unpacks to more than the limit of {MAX_BYTES / 1e6:.0f} MB; save it as CSV")
         with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
-            sheet = _sheet(openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True), reading)
+            sheet = _sheet(openpyxl.load_workbook(_unpacked(raw, reading), read_only=True, data_only=True), reading)
         reading.understood["format"] = f"xlsx, sheet {listed([sheet.title])}"
         cells = 0
         for number, row in enumerate(sheet.iter_rows(values_only=True), 1):
-            _check_size(reading, rows=number, cells=(cells := cells + len(row)))
+            check_size(reading, rows=number, cells=(cells := cells + len(row)))
             yield [_as_text(cell) for cell in row]
     except InputError:
         raise
     except Exception:  # openpyxl passes on whatever its zip and XML parsers raise
         raise reading.error("is damaged, or is not an xlsx workbook; unzip it, or save it as xlsx or CSV") from None
+
+
+def _unpacked(raw: bytes, reading: Reading) -> io.BytesIO:
+    """The workbook with a size declared in each sheet, as openpyxl would otherwise parse the sheet twice."""
+    unpacked = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(raw)) as source, zipfile.ZipFile(unpacked, "w") as target:
+        if sum(part.file_size for part in source.infolist()) > MAX_BYTES:
+            raise reading.error(f"unpacks to more than the limit of {MAX_BYTES / 1e6:.0f} MB; save it as CSV")
+        for part in source.infolist():
+            with source.open(part) as file:
+                content = file.read(part.file_size)
+            target.writestr(part.filename, content.replace(b"<sheetData>", b'<dimension ref="A1"/><sheetData>', 1))
+    return unpacked
 
 
 def _sheet(book: Any, reading: Reading) -> Any:

@@ -42,7 +42,7 @@ def place(stamps: Stamps, valued: Bools, facts: Facts, utc_offset_h: float | Non
     instants = minutes if stamps.offsets_h is None else minutes - np.round(60 * stamps.offsets_h[rows]).astype(int)
     closing = _is_closing(minutes, True if late.any() else stamps.closing, stamps.name, reading)
     length = _lengths(instants, closing, reading)
-    start = minutes - length * closing
+    start: Ints = minutes - length * closing
     # A stamp inside its interval, like 00:30 in an hourly file, moves to the interval's start.
     start = np.where(60 % length, start, (minutes - closing) // length * length)
     keep = valued[rows]
@@ -77,10 +77,9 @@ def _is_closing(minutes: Ints, stated: bool | None, name: str, reading: Reading)
     if first < step or step > 60 or first % step:
         return False
     closing = bool(first == step and last != DAY - step or last == 0)
-    if step < 60 or (first, last) != (60, 0):
+    if (first, last) != (step, 0):
         how, other = ("close", "opening") if closing else ("open", "closing")
-        if (first, last) != (step, 0):
-            reading.warn(f"each stamp was taken to {how} its interval; if not, {option('stamps', other)}")
+        reading.warn(f"each stamp was taken to {how} its interval; if not, {option('stamps', other)}")
     return closing
 
 

@@ -22,20 +22,20 @@ LOAD_WORDS = _words(
 NOT_LOAD = _words(
     "export|rea[ck]?tiv|var>|varh|<kvah?>|blind|inje[ct]|einspeis|generat|produ[ck]|erzeug|received|<pv|ppv|solar|wind"
     "|<gas>|water|cost|price|preis|tarif|factor|co2|temp(?!o)|humid|feucht|volt|current|freq|/m2|m/s|%|°|[$€£]"
-    "|无功|发电|温度|电压|电流"
+    "|无功|反向|发电|温度|电压|电流"
 )
 OUTPUT_WORDS = _words("^p$|electricity|output|generat|produ[ck]|pv|power|factor|<cf>|erzeug|出力|发电")
 WIND_WORDS = _words(r"wind|^ws>|wspd|^ff>|vent[o_ ]?>|viento|风速|風速|ветр|m/s|km/h")
 NOT_WIND = _words("dir|richtung|gust|b[oö]e|max|<min>|std|chill|power|<[km]?wh?>|°|deg|^[uv]>|component")
-CLEAR_SKY = "cle?a?r.?sky|<toa>|extra|tilt|<poa>|illum|"
+CLEAR_SKY = "cle?a?r.?sky|sfc.[lu]|<toa>|extra|tilt|<poa>|illum|"
 FLAGS = "source|uncert|flag|quality|units?$|"
 WEATHER_WORDS = {
     "ghi": (
-        _words(r"<ghi>|^g\(h\)|^gh>|global|allsky_sfc_sw_dwn|swgdn|ssrd|irradia|radiat|strahlung|^solar|辐射|辐照"),
+        _words(r"<ghi>|^g\(h\)|^gh>|global|all.?sky.sfc.sw.dwn|swgdn|ssrd|irradia|radiat|strahlung|^solar|辐射|辐照"),
         _words(CLEAR_SKY + FLAGS + "dire[ck]t|diffus|beam|normal|long.?wave|infrared|zenith|azimuth|直|散"),
     ),
     "dni": (_words(r"<dni>|^gb\(n\)|^dn$|^beam$|(direct|beam).?normal|法向"), _words(CLEAR_SKY + FLAGS + "zenith")),
-    "dhi": (_words(r"<dhi>|^gd\(h\)|^df$|diffus|sw_diff|散射"), _words(CLEAR_SKY + FLAGS + "zenith")),
+    "dhi": (_words(r"<dhi>|^gd\(h\)|^df$|diffus|sw.diff|散射"), _words(CLEAR_SKY + FLAGS + "zenith")),
     "temp": (
         _words("temp(?!o|s>)|^t2m( |$)|dry.?bulb|^tdry|^t_?amb|^t_?air|气温|温度"),
         _words(FLAGS + "dew|wet|soil|module|cell|apparent|max|<min>|露点"),
@@ -85,9 +85,11 @@ def value_columns(table: Table) -> list[int]:
         if re.search(r"(?i)(?<![a-z])(id|serial|mprn|index|no\.)(?![a-z])", table.names[column]):
             return False
         steps = np.diff(rough_numbers(table.take(np.arange(min(len(table.lines), 2000))), column))
-        counter = np.mean(steps == 1) > 0.9 or (np.all(steps > 0) and np.ptp(steps) < 0.011)
+        rises = steps[steps != 0]
+        counter = len(rises) > 10 and np.ptp(rises) < 0.011
         cells = table.cells[:, column]
-        return not counter and not (len(cells[0]) > 6 and cells[0].isdecimal() and np.all(cells == cells[0]))
+        meter = len(cells[0]) > 6 and cells[0].isdecimal() and np.all(cells == cells[0])
+        return not (counter or meter) or bool(LOAD_WORDS.search(table.names[column].split(": ")[0]))
 
     return [column for column in table.of_kind("number") if is_series(column)]
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from mglib.arrays import DAYS
+from mglib.arrays import DAYS, Floats, Ints
 from mglib.inputs.files.columns import LOAD_WORDS, NOT_LOAD, match
 from mglib.inputs.files.reading import Reading, Table, listed, option
-from mglib.inputs.files.stamps import DAY, NO_YEAR, Stamps, read_stamps
+from mglib.inputs.files.stamps import DAY, MAX_YEARS, NO_YEAR, Stamps, read_stamps
 from mglib.inputs.files.tokens import rough_numbers
 from mglib.inputs.files.units import LOAD, unit_in
 
@@ -30,7 +30,10 @@ def one_row_per_interval(table: Table, column: str | None, reading: Reading) -> 
         within = pd.Series(stamps.minutes).groupby(stamps.minutes)
         per_day = int(within.size().median())
         if per_day not in USUAL_PER_DAY or within.size().nunique() > 1:
-            raise reading.error(f"has about {per_day} row(s) a day and no times; export it hourly or finer, with times")
+            raise reading.error(
+                f"has about {per_day} row(s) a day and no times; it needs a row for each hour or less, with its time, "
+                "or a row for each day with 24, 48 or 96 columns of values"
+            )
         position = within.cumcount().to_numpy()
         position = per_day - 1 - position if stamps.minutes[0] > stamps.minutes[-1] else position
         stamps = replace(stamps, minutes=stamps.minutes + position * DAY / per_day, closing=False)
@@ -98,13 +101,19 @@ def _undated(table: Table, column: str | None, reading: Reading) -> tuple[Table,
     count = len(table.lines)
     if not step_for(count):
         table = _without_total(table, reading)
-    if not step_for(len(table.lines)) and step_for(len(table.lines) - 1):
+    per_column = len(table.lines)
+    if not step_for(per_column) and step_for(per_column - 1) and _numbers_years(list(table.cells[0])):
+        table = replace(table.take(np.arange(1, per_column)), names=list(table.cells[0]))
+        per_column -= 1
+    if _numbers_years([table.names[c] for c in table.of_kind("number")]):
         table = _project_years(table, column, reading)
     position = np.arange(len(table.lines))
-    if not step_for(len(position)) and len(table.names) == 1:  # an empty line is then a missing value
+    if (
+        not step_for(len(position)) and len(table.names) == 1 and "layout" not in reading.understood
+    ):  # an empty line is then a missing value
         position = table.lines - table.lines[0]
-    per_column = count - 1 if reading.understood.get("layout") == PROJECT_YEARS else position[-1] + 1
-    if not (step := step_for(int(per_column))):
+        per_column = int(position[-1]) + 1
+    if not (step := step_for(per_column)):
         raise reading.error(
             f"has {count:,} rows of numbers and no dates. A year has 8,760 rows if hourly, 17,520 if half-hourly "
             f"and 35,040 at 15 minutes; add a column of dates and times, or for whole years {option('step_min')}"
@@ -112,11 +121,18 @@ def _undated(table: Table, column: str | None, reading: Reading) -> tuple[Table,
     if step != 60 and not spec.step_min:
         several = f"if they are {60 // step} hourly years, {option('step_min', '60')}"
         reading.warn(f"{per_column:,} rows without dates were read as one year of {step}-minute steps; {several}")
-    years, within = np.divmod(position * step, (DAYS + 1) * DAY if per_column * step % (DAYS * DAY) else DAYS * DAY)
-    first_year = NO_YEAR - 1 if within.max() >= DAYS * DAY else NO_YEAR
-    new_years = (first_year - 1970 + years).astype("datetime64[Y]").astype("datetime64[m]").astype(int)
-    leap_day = ((first_year + years) % 4 == 0) & (within >= 59 * DAY) & (first_year == NO_YEAR)
-    return table, Stamps((new_years + within + DAY * leap_day).astype(float), "", False)
+    return table, Stamps(_on_calendar(position * step, per_column * step == (DAYS + 1) * DAY, reading), "", False)
+
+
+def _on_calendar(elapsed_min: Ints, leap: bool, reading: Reading) -> Floats:
+    """Stand-in dates for years that all have 366 days if `leap`, and otherwise 365."""
+    years, within = np.divmod(elapsed_min, (DAYS + leap) * DAY)
+    if years[-1] >= MAX_YEARS or (leap and years[-1]):
+        raise reading.error(f"without dates, it may hold one leap year or up to {MAX_YEARS} years of 365 days")
+    years += NO_YEAR - leap
+    new_year = (years - 1970).astype("datetime64[Y]").astype("datetime64[m]").astype(float)
+    after_leap_day = (years % 4 == 0) & (years != 2100) & (within >= 59 * DAY) & (not leap)
+    return new_year + within + DAY * after_leap_day
 
 
 def _without_total(table: Table, reading: Reading) -> Table:
@@ -128,16 +144,21 @@ def _without_total(table: Table, reading: Reading) -> Table:
     return table
 
 
+def _numbers_years(names: list[str]) -> bool:
+    """Whether a header runs like 1, 2, 3, as in MicroGridsPy; the column of hours may have another name, or none."""
+    years = [int(name) for name in names if re.fullmatch(r"\d{1,4}", name)]
+    others = [name for name in names if name and not name.isdecimal()]
+    first = min(years, default=-1)
+    return (first in (0, 1) or 1900 < first < 2200) and len(others) <= 1 and set(abs(np.diff(years))) <= {1}
+
+
 def _project_years(table: Table, wanted: str | None, reading: Reading) -> Table:
-    """A first row like 1, 2, 3 is a header that numbers the years, as in MicroGridsPy."""
-    columns = [c for c in table.of_kind("number") if table.cells[0, c]]
-    years = [table.cells[0, c] for c in columns]
-    if not all(re.fullmatch(r"\d{1,4}", year) for year in years) or set(abs(np.diff(list(map(int, years))))) - {1}:
-        return table
-    choice = str(wanted or (reading.spec.year if reading.spec.year is not None else years[0] if not years[1:] else ""))
-    if choice not in (*years, "all"):
+    years = dict(sorted((int(name), c) for c, name in enumerate(table.names) if name.isdecimal()))
+    choice = wanted or reading.spec.year
+    if choice is None and len(years) == 1:
+        choice = min(years)
+    if not (chosen := [column for year, column in years.items() if str(choice) in ("all", str(year))]):
         raise reading.error(f"has {PROJECT_YEARS}; {option('year')} to one of {listed(years)}, or to all")
-    chosen = [c for year, c in sorted(zip(map(int, years), columns, strict=True)) if choice in ("all", str(year))]
     reading.understood["layout"] = PROJECT_YEARS
-    cells, lines = table.cells[1:, chosen].T.reshape(-1, 1), np.tile(table.lines[1:], len(chosen))
-    return replace(table, names=[choice], cells=cells, lines=lines, kinds=["number"])
+    cells, lines = table.cells[:, chosen].T.reshape(-1, 1), np.tile(table.lines, len(chosen))
+    return replace(table, names=[str(choice)], cells=cells, lines=lines, kinds=["number"])

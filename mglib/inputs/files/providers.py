@@ -13,6 +13,7 @@ import numpy as np
 
 from mglib.errors import InputError
 from mglib.inputs.files import cells
+from mglib.inputs.files.columns import LOAD_WORDS
 from mglib.inputs.files.reading import Facts, Reading, Rows, Table
 from mglib.inputs.files.table import find_table
 
@@ -77,7 +78,7 @@ def _through_pvlib(provider: str, text: str, reading: Reading) -> Table:
         cause = str(error).partition("\n")[0][:100]
         raise reading.error(f"is a damaged {provider} file ({cause}); download it again") from None
     if len(frame) < 24:
-        raise reading.error(f"is an {provider} header without its rows; download it again")
+        raise reading.error(f"has the header of {provider} but no rows; download it again")
     facts = Facts(provider, site["latitude"], site["longitude"], site["TZ"], f"UTC{site['TZ']:+g}", wind_height_m=10)
     lines = np.arange(len(frame)) + {"EPW": 9, "TMY3": 3, "TMY2": 2}[provider]
     reading.understood["format"] = provider
@@ -89,11 +90,10 @@ def _with_facts(table: Table, reading: Reading) -> Table:
     lines = notes.split("\n")
     for keys, values in zip(lines, lines[1:], strict=False):  # NSRDB and SAM: a row of keys over a row of values
         if re.search(r"(?i)(^|,)lat(itude)?,", keys) and not re.search(r"\d\.\d", keys):
-            if table.separator != ",":
-                values = re.sub(r"(?<=\d);(?=\d)", ".", values)
             pairs = zip(keys.split(","), values.split(","), strict=False)
             notes = "\n".join(f"{key}: {value}" for key, value in pairs)
-            facts.provider, facts.wind_height_m = "NSRDB or SAM", 10 if "tmy3" in values.lower() else 2
+            if "location id" in keys.lower():
+                facts.provider, facts.wind_height_m = "NSRDB or SAM", 10 if "tmy3" in values.lower() else 2
 
     def stated(key: str, limit: float) -> float | None:
         found = re.search(rf"(?im){key}(?: ?\([^)]*\))*[\":=,\s]+(-?\d+(?:[.,;]\d+)?)", notes)
@@ -102,6 +102,8 @@ def _with_facts(table: Table, reading: Reading) -> Table:
 
     facts.latitude, facts.longitude = stated(r"\blat(?:itude)?", 90), stated(r"\blon(?:gitude)?", 180)
     facts.stamp_offset_h = stated(r"^(?:time ?zone|tz)", 14)
+    if (offset_s := stated("^utc_offset_seconds", 14 * 3600)) is not None:  # Open-Meteo
+        facts.stamp_offset_h = offset_s / 3600
     if (site_offset_h := stated("^local time zone", 14)) is not None or facts.stamp_offset_h:
         facts.site_zone = f"UTC{facts.stamp_offset_h if site_offset_h is None else site_offset_h:+g}"
     if re.search(r"(?i)\b(time(stamps)?|zone)\b[ :,=]*(in |are )?UTC(?! ?[-+])", notes):
@@ -110,14 +112,14 @@ def _with_facts(table: Table, reading: Reading) -> Table:
     if tmy3 := TMY3_HEADER.search(notes.replace(";", ".")):
         facts.stamp_offset_h, facts.latitude, facts.longitude = map(float, tmy3.groups())
         facts.provider, facts.site_zone, facts.wind_height_m = "TMY3", f"UTC{facts.stamp_offset_h:+g}", 10
-    elif "renewables.ninja" in notes.lower():
+    elif "# renewables.ninja" in notes.lower():
         facts.provider, facts.stamp_offset_h = "renewables.ninja", 0
         facts.capacity_kw, facts.wind_height_m = stated("capacity", 1e9), stated("height", 500)
         facts.site_zone = zone[1] if (zone := re.search(r"local_time in (\w+/[\w/+-]+)", notes)) else None
-    elif "PVGIS" in notes or names & {"g(h)", "g(i)", "gb(i)"}:
+    elif "PVGIS (c)" in notes or names & {"g(h)", "g(i)", "gb(i)"}:
         facts.provider, facts.stamp_offset_h = "PVGIS", 0
         facts.capacity_kw, facts.slope_deg = stated("nominal power of the PV system", 1e9), stated("slope", 90)
-    elif names >= {"year", "mo", "dy", "hr"}:
+    elif names >= {"year", "mo", "dy", "hr"} and not any(map(LOAD_WORDS.search, names)):
         _nasa_power(facts, notes, reading.spec.file.name)
     return table
 

@@ -71,7 +71,9 @@ class Table:
 
 def option(key: str, value: str = "...") -> str:
     """How a message names an option, for a parameter file and for the command line."""
-    flag = f"--{key}" if key in ("column", "unit", "year", "timezone") else f"--set {key}={value}"
+    flag = f"--set {key}={value}"
+    if key in ("column", "unit", "year", "timezone"):
+        flag = f"--{key} {value}".removesuffix(" ...")
     return f"set `{key}` ({flag})" if value == "..." else f"set `{key}: {value}` ({flag})"
 
 

@@ -108,7 +108,7 @@ def read_load(spec: SeriesFile) -> Series:
         raise reading.error(f"{name} is zero throughout; {columns.choices(column.table, 'column')}")
     if unit is None and reading.understood.get("layout") == PROJECT_YEARS:
         raise reading.error(
-            f"states no unit; MicroGridsPy files like it are in watts, so {option('unit', 'W')} or another"
+            f"states no unit; MicroGridsPy files like it are in watts; if this one is, {option('unit', 'W')}"
         )
     # In an hourly file kW and kWh are the same number. At any other step a guess could be wrong several times over.
     if unit is None and (

@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from mglib.arrays import Floats, Ints
-from mglib.inputs.files.reading import Cells, Reading, Table, option
+from mglib.inputs.files.reading import Cells, Reading, Table, listed, option
 from mglib.inputs.files.tokens import STAMP, rough_numbers
 
 DAY = 1440
 NO_YEAR = 2001  # stands in where a file names none
+MAX_YEARS = 100
 EPOCH = datetime.date(1970, 1, 1)
 MONTHS = (
     "jan|ene|gen feb|f[eé]v m[aä]r|mrz apr|a[vb]r ma[yig] jun|juin|giu "
@@ -50,28 +51,30 @@ def read_stamps(table: Table, reading: Reading) -> Stamps | None:
         for column in reversed(table.of_kind("number"))
         if re.fullmatch(pattern, re.sub(r" ?[(\[].*", "", table.names[column]), re.I)
     } or _unnamed_parts(table)
-    offsets_h, closing = None, None
+    offsets_h, closing, date_parts = None, None, []
     if (column := _best(table, "stamp", "date")) is not None:
         minutes, offsets_h, closing = _parse(table, column, reading)
     elif "month" in parts and "day" in parts:
-        column = parts["day"]
+        column, date_parts = parts["day"], [parts[part] for part in ("year", "month") if part in parts]
         fields = {part: rough_numbers(table, parts[part]) for part in ("year", "month", "day") if part in parts}
         dates = pd.to_datetime(pd.DataFrame({"year": NO_YEAR} | fields).clip(0, 9999), errors="coerce")
-        minutes = ((dates - pd.Timestamp(0)) / pd.Timedelta(minutes=1)).to_numpy()
+        minutes = (dates.to_numpy("datetime64[s]") - np.datetime64(EPOCH)) / np.timedelta64(1, "m")
     elif numeric := _numeric_stamps(table, reading):
         column, minutes, offsets_h = numeric
     else:
+        for column in parts.values():
+            table.kinds[column] = "clock"
         return None
-    used = [column]
+    used = [*date_parts, column]
     if not np.any(minutes % DAY > 0):
         if (time := _best(table, "time")) is not None:
             of_day, offsets_h, closing = _parse(table, time, reading)
-            minutes, used = minutes + of_day, [column, time]
+            minutes, used = minutes + of_day, [*used, time]
         elif "hour" in parts or "minute" in parts:
             used += [parts[part] for part in ("hour", "minute") if part in parts]
             minutes, closing = _add_hours(table, parts, minutes)
     for row in np.flatnonzero(~((minutes > -70 * 365 * DAY) & (minutes < 230 * 365 * DAY)))[:1]:
-        where = " and ".join(table.cite(row, column) for column in used)
+        where = f"row {table.lines[row]} holds {listed(table.cells[row, used])}"
         raise reading.error(f"{where}, which is not a date and time; correct or delete the row")
     name = ", ".join(table.names[column] for column in used)
     if closing is None and bool(CLOSING.search(name)) != bool(OPENING.search(name)):
@@ -90,10 +93,11 @@ def _best(table: Table, *kinds: str) -> int | None:
         name, cells = table.names[column], table.cells[:, column]
         stamp = STAMP.fullmatch(cells[len(cells) // 2])
         zone = stamp and stamp["zone"] or ""
-        local = table.facts.stamp_offset_h is not None and "local" in name.lower()
+        # What a header states about the clock is not about a local column; without a header, local is surest.
+        unsure = ("local" in name.lower()) == (table.facts.stamp_offset_h is not None)
         constant = len(set(cells[:2000])) == 1 and cells[0] == cells[-1]
         vague = table.kinds[column] == "date"
-        return constant, vague, bool(CLOSING.search(name)), not re.search("[1-9]", zone), local, "utc" in name.lower()
+        return constant, vague, bool(CLOSING.search(name)), not re.search("[1-9]", zone), unsure, "utc" in name.lower()
 
     return min(table.of_kind(*kinds), key=rank, default=None)
 

@@ -5,6 +5,7 @@ from collections import Counter
 
 import numpy as np
 
+from mglib.inputs.files.cells import check_size
 from mglib.inputs.files.reading import Cells, Reading, Rows, Table, option
 from mglib.inputs.files.tokens import kind_of
 from mglib.inputs.files.units import is_unit
@@ -25,11 +26,11 @@ def find_table(rows: Rows, separator: str, reading: Reading) -> Table:
     def is_data(position: int) -> bool:
         found = [_kind(cell) for cell in rows[filled[position]]] + ["empty"] * len(kinds)
         if clocks:
-            return any(found[column] in CLOCK_KINDS for column in clocks if kinds[column] == kinds[clocks[0]]) or (
-                found[clocks[0]] in CLOCK_KINDS
-            )
+            return found[clocks[0]] in CLOCK_KINDS
+        if set(found) == {"empty"}:  # a missing value, unless it is a row of units
+            return position > MAX_TITLE_ROWS or "-" not in rows[filled[position]]
         numbers, texts = (sum(found[column] == kind for column in values) for kind in ("number", "text"))
-        return numbers > 2 * texts and 2 * numbers >= min(len(values), 8) or set(found) == {"empty"}
+        return not texts and 2 * numbers >= min(len(values), 8)
 
     # A title row may look like data, but three in a row do not.
     starts = range(min(len(filled) - 2, MAX_TITLE_ROWS))
@@ -42,7 +43,11 @@ def find_table(rows: Rows, separator: str, reading: Reading) -> Table:
     above = [rows[number] for number in range(filled[first]) if any(rows[number])]
     header = _header(above, kinds)
     body = [number for number in filled[first : last + 1] if rows[number] not in header]  # joined exports repeat it
-    names = [" ".join(row[c] for row in header if c < len(row) and row[c]).lstrip("# ") for c in range(len(kinds))]
+    if header and len(header[-1]) == len(kinds) - 1 and (separator == " " or kinds[:2] == ["number", "stamp"]):
+        header = [["", *row] for row in header]  # one name over a date and a time, or none over R's row numbers
+    names = [
+        " ".join(row[c] for row in header if c < len(row) and row[c].strip("-")).lstrip("# ") for c in range(len(kinds))
+    ]
     width = len(header[-1]) if header and separator else len(kinds)
     for number in body:
         if len(rows[number]) > width and any(rows[number][width:]) and separator == ",":
@@ -50,6 +55,7 @@ def find_table(rows: Rows, separator: str, reading: Reading) -> Table:
                 f"row {number + 1} has more cells than the header; if its numbers hold commas, "
                 f"save the file with semicolons, or for a single column {option('decimal', 'comma')}"
             )
+    check_size(reading, cells=len(body) * len(kinds))
     cells = np.array([(rows[number] + [""] * len(kinds))[: len(kinds)] for number in body], dtype=object)
     notes = above[: len(above) - len(header)] + rows[filled[last] + 1 :][:MAX_TITLE_ROWS]
     text = "\n".join(",".join(cell.replace(",", ";") for cell in row)[:2000].rstrip(",") for row in notes)
@@ -88,7 +94,7 @@ def _header(above: Rows, kinds: list[str]) -> Rows:
         row = above[position]
         named = [row[column] for column in used if column < len(row) and row[column]]
         only_units = 2 * sum(map(is_unit, named)) >= max(len(named), 1) and position == len(above) - 1 and position > 0
-        if 2 * len(named) >= len(used) and len(row) >= used[-1] and not only_units:
+        if 2 * len(named) >= len(used) and len(row) > min(used[-1], 1) and not only_units:
             return above[position:]
     return above[-1:] if above and any(map(is_unit, above[-1])) else []
 

@@ -11,18 +11,19 @@ IRRADIANCE = {"W/m2": 1.0, "kW/m2": 1e3, "Wh/m2": 1.0, "kWh/m2": 1e3}
 IRRADIANCE |= {"J/m2": 1 / 3600, "kJ/m2": 1 / 3.6, "MJ/m2": 1e3 / 3.6, "J/cm2": 1e4 / 3600}
 
 SPELLINGS = {
+    r"(?<![a-z])([kmg])[ _]w": r"\g<1>w",
     r"[\^*]|(?<=w)p(?![a-z])": "",
-    r"(?<=[a-z])[ _]?(?:/|(?<![a-z])per)[ _]?(?=[a-z])|(?<=[wmhj])_(?=(?:s|h|m2|kw)(?![a-z]))": "/",
+    r"(?<=[a-z])[ _]?(?:/|(?<![a-z])per)[ _]?(?=[a-z])|(?<=[wmhj])_(?=(?:s|m2|kw)(?![a-z]))|(?<=km)_(?=h)": "/",
     r"[ .·]?(m|cm)-2": r"/\g<1>2",
     r"[ .·]?(s|h)-1": r"/\g<1>",
-    r"(?<=w)[ ·.-]h(?![a-z])": "h",
+    r"(?<=w)[ ·._-]h(?![a-z])": "h",
     r"wh/h(?![a-z])": "w",
     r"(?<=wh)/ ?\d* ?(?:min|hh|half|interval)[a-z]*": "",
-    r"kilowatt|千瓦|квт": " kw",
-    r"megawatt|兆瓦|мвт": " mw",
-    r"watt|瓦": "w",
-    r"(?<=w)(?:s?[ -]?hours?|时|[ ·*]?ч)": "h",
-    r"(?<=w)s(?![a-z])": "",
+    r"kilo.?watts?|千瓦|квт": " kw",
+    r"mega.?watts?|兆瓦|мвт": " mw",
+    r"watts?|瓦": "w",
+    r"(?<=w)(?:[ -]?hours?|时|[ ·*]?ч)": "h",
+    r"(?<![a-z])w(?=\d)": "",  # a label, like W1
     r"kmh|kph|km/hr": "km/h",
     r"(?<![a-z])(?:kts?|kn|knot)(?![a-z])": "knots",
     r"(?<![a-z])(?:mps|m/sec)|米/秒": "m/s",

@@ -37,11 +37,14 @@ def read_weather(spec: WeatherFile, utc_offset_h: float | None = None) -> Weathe
         reading.warn(f"column {listed([table.names[found.pop(key)]])} has no values, and was left out")
         del raw[key]
     if not any(key in raw for key in ESSENTIAL):
+        if facts.capacity_kw:
+            raise reading.error("holds generation rather than weather; give it as the `output` of `pv` or `wind`")
         raise reading.error(
             f"no column has irradiance or wind speed under a usual name; {option('ghi_column')} or "
             f"{columns.choices(table, 'wind_column')}"
         )
-    intervals = place(stamps, ~np.isnan(list(raw.values())).all(axis=0), facts, utc_offset_h, reading)
+    valued = np.asarray(np.isfinite(list(raw.values())).any(axis=0))
+    intervals = place(stamps, valued, facts, utc_offset_h, reading)
     years = choose_years(intervals, reading)
     result, used_units = {}, {}
     for key, column in found.items():
@@ -108,8 +111,10 @@ def _column(table: Table, key: str, spec: WeatherFile, reading: Reading) -> int 
     if wanted := getattr(spec, f"{key}_column"):
         return None if wanted.lower() == "none" else columns.named_column(table, wanted, f"{key}_column", reading)
     words, never = columns.WEATHER_WORDS[key]
-    named = [c for c in table.of_kind("number", "empty") if words.search(table.names[c])]
-    found = [column for column in named if not never.search(table.names[column])]
+    named = [column for column, name in enumerate(table.names) if words.search(name) and not never.search(name)]
+    found = [column for column in named if table.kinds[column] == "number"]
+    for column in [column for column in named if table.kinds[column] in ("text", "empty") and not found]:
+        reading.warn(f"{table.cite(0, column)}; the column has no numbers, and was left out")
     if len(found) < 2:
         return found[0] if found else None
     names = listed(table.names[column] for column in found)

@@ -7,10 +7,9 @@ from mglib.arrays import DAYS, HOURS, MONTH_DAYS, Floats, Ints
 from mglib.inputs.files.clock import Intervals
 from mglib.inputs.files.layouts import PROJECT_YEARS
 from mglib.inputs.files.reading import Reading, option
-from mglib.inputs.files.stamps import DAY, NO_YEAR
+from mglib.inputs.files.stamps import DAY, MAX_YEARS, NO_YEAR
 
 YEAR = DAYS * DAY
-MAX_YEARS = 100
 MAX_MISSING_SHARE = 0.1
 INTERPOLATE_MIN = 180  # across a longer gap, a straight line would lose the shape of the day
 ZONE_REACH_MIN = 15 * 60
@@ -62,7 +61,7 @@ def choose_years(intervals: Intervals, reading: Reading) -> list[int]:
         chosen = list(whole.values()) if len(whole) >= len(starts) else starts
     elif wanted is None and len(offered) == 1:
         chosen = list(offered.values())
-    elif wanted in offered:
+    elif wanted is not None and wanted in offered:
         chosen = [offered[wanted]]
     else:
         fault = "holds several years" if wanted is None else f"does not hold the whole of {wanted}"
