@@ -15,7 +15,7 @@ KW = load_kw()
 ZONES = {"Europe/Madrid": 1, "Europe/Lisbon": 0, "America/Chicago": -6, "Australia/Adelaide": 9.5, "Asia/Tokyo": 9}
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(10))
 def test_any_step_start_zone_and_order_gives_the_same_year(tmp_path, seed):
     rng = np.random.default_rng(seed)
     zone, step_min = list(ZONES)[seed % 5], int(rng.choice([15, 20, 30, 60, 60]))

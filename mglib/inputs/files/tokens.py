@@ -27,8 +27,8 @@ STAMP = re.compile(
     re.I,
 )
 NUMBER_BY_MARK = {
-    ".": re.compile(r"[-+]?(?:[1-9]\d{0,2}(?:[,' ]\d{2,3})*[,' ]\d{3}|\d*)(?:\.\d*)?(?:[eE][-+]?\d+)?"),
-    ",": re.compile(r"[-+]?(?:[1-9]\d{0,2}(?:[.' ]\d{3})+|\d*)(?:,\d*)?(?:[eE][-+]?\d+)?"),
+    ".": re.compile(r"[-+]?(?=[.,]?\d)(?:[1-9]\d{0,2}(?:[,' ]\d{2,3})*[,' ]\d{3}|\d*)(?:\.\d*)?(?:[eE][-+]?\d+)?"),
+    ",": re.compile(r"[-+]?(?=[.,]?\d)(?:[1-9]\d{0,2}(?:[.' ]\d{3})+|\d*)(?:,\d*)?(?:[eE][-+]?\d+)?"),
 }
 
 
@@ -52,14 +52,11 @@ def numbers(table: Table, column: int, reading: Reading) -> Floats:
     codes, cells = pd.factorize(table.cells[:, column])
     mark = _decimal_mark(table, column, list(cells), reading)
     plain = str.maketrans(mark, ".", "' " + ".,".replace(mark, ""))
-    values = np.full(len(cells), np.nan)
-    for code, cell in enumerate(cells):
-        if MISSING.fullmatch(cell):
-            continue
-        if NUMBER.fullmatch(cell) and NUMBER_BY_MARK[mark].fullmatch(cell):
-            values[code] = float(cell.translate(plain))
-        if not abs(values[code]) < 1e15:
-            remedy = f", or {option('decimal')} to point or comma" if NUMBER.fullmatch(cell) else ""
+    form = NUMBER_BY_MARK[mark]
+    values = np.array([float(cell.translate(plain)) if form.fullmatch(cell) else np.nan for cell in cells])
+    for code in np.flatnonzero(~(abs(values) < 1e15)):
+        if not MISSING.fullmatch(cells[code]):
+            remedy = f", or {option('decimal')} to point or comma" if NUMBER.fullmatch(cells[code]) else ""
             where = table.cite(int(np.argmax(codes == code)), column)
             raise reading.error(f"{where}, which is not a usable number; correct or empty the cell{remedy}")
     values[np.isin(values, MISSING_CODES)] = np.nan
@@ -71,22 +68,23 @@ def numbers(table: Table, column: int, reading: Reading) -> Floats:
 def _decimal_mark(table: Table, column: int, cells: list[str], reading: Reading) -> str:
     if reading.spec.decimal:
         return "." if reading.spec.decimal == "point" else ","
-    marked = [cell for cell in cells if ("," in cell or "." in cell) and NUMBER.fullmatch(cell)]
-    if not marked:
-        return "."
+    marked = [cell for cell in cells if "," in cell or "." in cell]
     others = table.cells[:: 1 + len(table.cells) // 200, table.of_kind("number")].ravel()
-    for sample in (marked, others):
+    for sample in (marked[:: 1 + len(marked) // 500], marked, others):
         point, comma = (sum(bool(form.fullmatch(cell)) for cell in sample) for form in NUMBER_BY_MARK.values())
-        if point != comma:
+        if point != comma and marked:
             return "." if point > comma else ","
-    # Every number reads both ways, like 1.234. A point is the decimal mark unless something hints at thousands.
-    hundreds = any(re.fullmatch(r"\d{3}", cell) for cell in cells)
-    if "." in marked[0] and (table.separator in (",", "") or not hundreds):
-        if table.separator == ";":
-            reading.warn(
-                f"{marked[0]} was read with a decimal point; if it marks thousands, {option('decimal', 'comma')}"
-            )
+    if not (marked := list(filter(NUMBER_BY_MARK["."].fullmatch, marked))):
         return "."
+    # Every number reads both ways, like 1.234. Plain hundreds among them, like 987, hint at thousands.
+    hundreds = any(re.fullmatch(r"\d{3}", cell) for cell in cells)
+    mark = "." if "." in marked[0] else ","
+    if table.separator == ";" and not hundreds:
+        other = option("decimal", "comma" if mark == "." else "point")
+        reading.warn(f"the mark in {marked[0]} was read as a decimal mark; if it parts thousands, {other}")
+        return mark
+    if mark == "." and (table.separator in (",", "") or not hundreds):
+        return mark
     where = table.cite(int(np.argmax(table.cells[:, column] == marked[0])), column)
     raise reading.error(
         f"{where}, where the mark may be for decimals or thousands; {option('decimal')} to point or comma"
