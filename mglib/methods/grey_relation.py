@@ -1,0 +1,24 @@
+"""Grey relation projection: rank alternatives by their likeness to the best and the worst (Li Eq. 32-33)."""
+
+import numpy as np
+
+from mglib.arrays import Floats
+
+
+def standardised(costs: Floats) -> Floats:
+    """Each column from 0 at its least to 1 at its greatest. A column that varies by rounding alone is all 0."""
+    span = np.ptp(costs, axis=0)
+    return (costs - costs.min(axis=0)) / np.where(span > 1e-9 * np.maximum(np.abs(costs).max(axis=0), 1), span, np.inf)
+
+
+def relative_projection(costs: Floats, weights: Floats, resolution: float = 0.5) -> Floats:
+    """Eq. 33 for each row of `costs`, in whose columns less is better. Above 0.5 is nearer the best than the worst."""
+    scaled = standardised(costs)
+
+    def projection(scheme: Floats) -> Floats:
+        # Standardised distances run from 0 to 1, which reduces Deng's coefficient to this.
+        coefficient = resolution / (np.abs(scaled - scheme) + resolution)
+        return coefficient @ weights**2 / np.linalg.norm(weights)  # Eq. 32
+
+    best, worst = projection(scaled.min(axis=0)), projection(scaled.max(axis=0))
+    return best / (best + worst)
