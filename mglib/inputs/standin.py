@@ -9,7 +9,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from mglib.arrays import DAYS, Floats
+from mglib.arrays import DAYS, Floats, Ints
 from mglib.errors import InputError
 from mglib.inputs.series import Series, Weather
 from mglib.inputs.sources import WeatherFile
@@ -85,11 +85,14 @@ def _read(place: str) -> Weather:
     return read_weather(WeatherFile(file=Path(pvlib.origin).parent / "data" / TYPICAL_YEARS[place]))
 
 
-def typical_year(spec: TypicalYear, draw: int = 0) -> Weather:
-    """Draw 0 is the year itself. Another draw rebuilds it from five-day runs taken within 15 days of their date."""
-    year = _read(spec.place)
+def shuffled_days(draw: int) -> Ints:
+    """Draw 0 is the year in order. Another draw takes five-day runs from within 15 days of their date."""
     runs = np.random.default_rng(draw).integers(-15, 16, DAYS // 5) if draw else np.zeros(DAYS // 5, int)
-    days = (np.arange(DAYS) + np.repeat(runs, 5)) % DAYS
+    return (np.arange(DAYS) + np.repeat(runs, 5)) % DAYS
+
+
+def typical_year(spec: TypicalYear, draw: int = 0) -> Weather:
+    year, days = _read(spec.place), shuffled_days(draw)
 
     def redrawn(values: Floats | None) -> Floats:
         assert values is not None

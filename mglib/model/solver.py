@@ -5,13 +5,15 @@
 
 import math
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import highspy
 import numpy as np
+from scipy import sparse
 
-from mglib.arrays import Floats
+from mglib.arrays import Floats, Ints
 from mglib.errors import InfeasibleError, MglibError, TimeLimitError
 
 # cvxpy warns at a time limit; the reported gap says it better.
@@ -41,11 +43,16 @@ class Proof:
         return distance / max(abs(self.objective), 1e-9) if distance > 1e-9 else 0.0
 
 
-def solve(problem: Any, gap: float = 1e-6, time_limit_s: float = math.inf, **options: Any) -> Proof:
-    """Minimise a cvxpy LP or MILP, leaving the solution in its variables. `options` go to HiGHS."""
+def solve(problem: Any, gap: float = 1e-6, time_limit_s: float = math.inf, ceiling: float = math.inf, **options: Any) -> Proof:
+    """Minimise a cvxpy LP or MILP, leaving the solution in its variables. `options` go to HiGHS.
+
+    A MILP with no solution below `ceiling` counts as infeasible.
+    """
     # HiGHS measures its relative gap without the objective's constant, which cvxpy keeps to itself.
     data, chain, inverse = problem.get_problem_data("HIGHS")
     settings = {"mip_rel_gap": float(gap), "time_limit": max(float(time_limit_s), 1e-6)} | options
+    if problem.is_mixed_integer():
+        settings["objective_bound"] = float(ceiling - inverse[-1]["offset"])
     raw = chain.solve_via_data(problem, data, False, False, settings)
     status, info = raw["model_status"], raw["info"]
     if status in ("kInfeasible", "kUnboundedOrInfeasible"):
@@ -58,7 +65,7 @@ def solve(problem: Any, gap: float = 1e-6, time_limit_s: float = math.inf, **opt
         raise MglibError(f"HiGHS stopped with status {status}; check for prices or sizes of very different scale")
     problem.unpack_results(raw, chain, inverse)
     slack = info.objective_function_value - info.mip_dual_bound if mixed else 0.0
-    return Proof(float(problem.value), float(problem.value) - max(slack, 0.0))
+    return Proof(float(problem.value), min(float(problem.value) - max(slack, 0.0), ceiling))
 
 
 class Programme:
@@ -70,26 +77,42 @@ class Programme:
             self._highs.setOptionValue(name, value)
         self._columns = np.arange(len(cost), dtype=np.int32)
         self._highs.addVars(len(cost), lower, upper)
-        self.set_cost(cost)
+        self._highs.changeColsCost(len(cost), self._columns, cost)
+        self._first: dict[int, int] = {}
+        self.width, self.binaries = len(cost), np.zeros(0, np.int32)
         self._mixed = False
 
-    def set_cost(self, cost: Floats) -> None:
-        self._highs.changeColsCost(len(cost), self._columns, cost)
+    @classmethod
+    def of(cls, problem: Any, **options: Any) -> "Programme":
+        """A cvxpy problem with no constant cost, at its parameters' present values. Its binaries start out relaxed."""
+        data, _, inverse = problem.get_problem_data("HIGHS")
+        assert inverse[-1]["offset"] == 0
+        free = np.full(len(data["c"]), np.inf)
+        lower, upper = data["lower_bounds"], data["upper_bounds"]
+        made = cls(data["c"], -free if lower is None else lower, free if upper is None else upper, **options)
+        made.add_rows(data["A"], np.where(np.arange(len(data["b"])) < data["dims"].zero, data["b"], -np.inf), data["b"])
+        made._first, made.binaries = data["param_prob"].var_id_to_col, np.array(data["bool_vars_idx"], np.int32)
+        made.set_bounds(made.binaries, np.zeros(len(made.binaries)), np.ones(len(made.binaries)))
+        return made
 
-    def set_bounds(self, lower: Floats, upper: Floats) -> None:
-        self._highs.changeColsBounds(len(lower), self._columns, lower, upper)
+    def columns(self, variable: Any) -> Ints:
+        """Where a cvxpy variable lies in a programme made by `of`."""
+        return self._first[variable.id] + np.arange(variable.size, dtype=np.int32).reshape(variable.shape, order="F")
 
-    def set_integer(self, columns: list[int]) -> None:
-        for column in columns:
-            self._highs.changeColIntegrality(column, highspy.HighsVarType.kInteger)
-            self._mixed = True
+    def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        self._highs.changeColsBounds(len(columns), columns, lower, upper)
+
+    def set_integer(self, columns: Sequence[int] | Ints, integer: bool = True) -> None:
+        """Make these columns whole; or, with False, make the programme an LP again."""
+        kinds = np.full(len(columns), int(integer), np.uint8)
+        self._highs.changeColsIntegrality(len(columns), np.asarray(columns, np.int32), kinds)
+        self._mixed = integer and len(columns) > 0
 
     def add_row(self, row: Floats, lower: float = -math.inf, upper: float = math.inf) -> None:
         self._highs.addRow(lower, upper, len(row), self._columns, row)
 
     def add_rows(self, matrix: Any, lower: Floats, upper: Floats) -> None:
-        """Rows from a scipy sparse matrix."""
-        rows = matrix.tocsr()
+        rows = sparse.csr_array(matrix)
         self._highs.addRows(len(lower), lower, upper, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
 
     def solve(self) -> tuple[Floats, Proof]:
@@ -108,6 +131,6 @@ class Programme:
             value, info.mip_dual_bound if self._mixed else value
         )
 
-    def duals(self) -> Floats:
-        """Rise in the objective per unit rise in each row's binding limit."""
-        return np.array(self._highs.getSolution().row_dual)
+    def reduced_costs(self, columns: Ints) -> Floats:
+        """Rise in an LP's objective per unit rise in each of these fixed columns."""
+        return np.array(self._highs.getSolution().col_dual)[columns]

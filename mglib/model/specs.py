@@ -86,3 +86,44 @@ class Limits(Section):
     """Greatest share of wind and PV output that does not reach the load. Battery losses count as curtailed."""
     renewable_share: Share = 0
     """Least share of the served energy that is not from diesel."""
+
+
+class Appliance(Section):
+    name: Name
+    """Shown in the report."""
+    count: Annotated[int, Field(ge=0, le=1_000_000)]
+    """How many could be enrolled. Those that are act together."""
+    power_kw: Positive
+    """Of one device."""
+    compensation_per_kwh: NonNegative
+    """Paid for each kWh interrupted or moved."""
+    enrolment_per_day: NonNegative = 0
+    """Paid for each device enrolled."""
+
+
+class InterruptibleAppliance(Appliance):
+    """Ma Eq. 7-9."""
+
+    events_per_day: Annotated[int, Field(ge=0, le=24)]
+    """Most interruptions in a day."""
+    longest_h: Annotated[int, Field(ge=1, le=24)]
+    """Longest interruption."""
+    rest_h: Annotated[int, Field(ge=1, le=24)]
+    """Least time from the end of one interruption to the start of the next."""
+
+
+class ShiftableAppliance(Appliance):
+    """Ma Eq. 10-12."""
+
+    duration_h: Annotated[int, Field(ge=1, le=24)]
+    """Length of its one unbroken run a day."""
+    window: tuple[ClockHour, Annotated[int, Field(ge=1, le=24)]]
+    """Clock times between which it may be run."""
+    usual: tuple[ClockHour, Annotated[int, Field(ge=1, le=24)]]
+    """Clock times over which its energy is spread when left alone."""
+
+    @model_validator(mode="after")
+    def _fits(self) -> Self:
+        if min(end - start for start, end in (self.window, self.usual)) < self.duration_h:
+            raise ValueError("window and usual must each last duration_h or more, within one day; widen them")
+        return self

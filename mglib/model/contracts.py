@@ -1,0 +1,140 @@
+"""Interruptible and shiftable contracts as cvxpy constraints (Zhu Eq. 16-20)."""
+
+from dataclasses import dataclass
+
+import cvxpy as cp
+import numpy as np
+from scipy import sparse
+
+from mglib.arrays import HOURS, Bools, Ints
+from mglib.model.planning.problem import Event, Problem
+from mglib.model.planning.terms import contract_costs
+from mglib.model.specs import Interruptible, Shiftable
+
+
+@dataclass(frozen=True)
+class Offer:
+    """One contract at one event length, with a yes-or-no decision for each start hour in `starts`."""
+
+    index: int
+    duration_h: int
+    starts: Ints
+    others: Ints
+    """Start hours without a decision of their own. The plain model has none."""
+    signed: cp.Variable
+    capacity_kw: cp.Expression
+    taken: cp.Variable
+    amounts_kw: cp.Expression
+    effect: sparse.csr_array
+    """Hours by amounts: `effect @ amounts_kw` is the change in load."""
+    spare_kw: cp.Variable
+    """In each year, the summed power of events left to start among `others`."""
+    cost: cp.Expression
+    constraints: list[cp.Constraint]
+
+    def events(self) -> list[Event]:
+        """Read from the solved variables."""
+        power_kw, count = float(self.capacity_kw.value), len(self.starts)
+        received = np.maximum(self.amounts_kw.value[count:], 0).reshape(count, -1)
+        received *= power_kw / np.maximum(received.sum(axis=1, keepdims=True), 1e-12)
+        chosen = np.flatnonzero(self.taken.value > 0.5) if power_kw > 1e-9 else []
+        return [Event(self.index, int(self.starts[k]), power_kw, self.duration_h, tuple(received[k])) for k in chosen]
+
+
+def span_h(contract: Interruptible | Shiftable, duration_h: int) -> int:
+    """Hours from an event's start to the end of its effect."""
+    return contract.delays_h[-1] + 1 if isinstance(contract, Shiftable) else duration_h
+
+
+def offers(problem: Problem, resolved: Bools | None = None) -> tuple[list[Offer], list[cp.Constraint]]:
+    """Every contract's offers. With `resolved`, only events that touch those hours get their own decision."""
+    seen = np.concatenate([[0], np.cumsum(np.ones(problem.hours) if resolved is None else resolved)])
+    made, constraints = [], []
+    for index, contract in enumerate(problem.contracts):
+        lengths = [1]
+        if isinstance(contract, Interruptible):  # Eq. 17
+            lengths = [contract.duration_h] if contract.whole else list(range(1, contract.duration_h + 1))
+        own = []
+        for duration_h in lengths:
+            span = span_h(contract, duration_h)
+            hours = np.arange(problem.hours - span + 1)  # an event ends within the series
+            starts = hours[contract.curtail_hour :: 24] if isinstance(contract, Shiftable) else hours
+            if len(starts):
+                touching = seen[starts + span] > seen[starts]
+                touching[0] |= not touching.any()  # cvxpy has no empty variables
+                own.append(_offer(problem, index, duration_h, starts[touching], starts[~touching]))
+        if len(own) > 1:
+            constraints.append(sum(offer.signed for offer in own) <= 1)
+        made += own
+    constraints += [constraint for offer in made for constraint in offer.constraints]
+    if made and len(thin := np.flatnonzero(problem.load_kw < sum(c.capacity_kw for c in problem.contracts))):
+        constraints.append(problem.load_kw[thin] + change_kw(made, thin) >= 0)  # no cutting load that is not there
+    return made, constraints
+
+
+def change_kw(made: list[Offer], hours: Ints) -> cp.Expression:
+    """Eq. 1: what the offers add to the load in these hours."""
+    return sum((offer.effect[hours] @ offer.amounts_kw for offer in made), np.zeros(len(hours)))
+
+
+def _offer(problem: Problem, index: int, duration_h: int, starts: Ints, others: Ints) -> Offer:
+    contract = problem.contracts[index]
+    signed, taken = cp.Variable(boolean=True), cp.Variable(len(starts), boolean=True)
+    capacity_kw, power_kw = contract.capacity_kw * signed, contract.capacity_kw * taken
+    effect = -_marks(starts[:, None] + np.arange(duration_h), problem.hours)
+    if isinstance(contract, Shiftable):
+        received_kw, constraints = shift(contract, signed, taken)
+        arrivals = _marks(np.add.outer(starts, contract.delays_h).reshape(-1, 1), problem.hours)
+        amounts_kw, effect = cp.hstack([power_kw, cp.vec(received_kw, order="C")]), sparse.hstack([effect, arrivals])
+    else:
+        constraints = spacing(starts, max(contract.min_start_gap_h, duration_h), signed, taken)
+        if not contract.whole:
+            capacity_kw, power_kw, linking = chosen_capacity(contract.capacity_kw, signed, taken)
+            constraints += linking
+        amounts_kw = power_kw
+    by_year = _marks(starts[:, None] // HOURS, problem.years)
+    spare_kw = cp.Variable(problem.years, bounds=[0, np.inf if len(others) else 0])
+    constraints += [
+        by_year @ taken <= contract.events_per_year * signed,  # Eq. 18
+        by_year @ power_kw + spare_kw <= contract.events_per_year * capacity_kw,
+    ]
+    kwh_per_year = duration_h * (cp.sum(power_kw) + cp.sum(spare_kw)) / problem.years
+    cost = sum(contract_costs(contract, capacity_kw, kwh_per_year, problem.prices.payments).values())
+    effect = sparse.csr_array(effect)
+    return Offer(
+        index, duration_h, starts, others, signed, capacity_kw, taken, amounts_kw, effect, spare_kw, cost, constraints
+    )
+
+
+def spacing(starts: Ints, gap_h: int, signed: cp.Variable, taken: cp.Variable) -> list[cp.Constraint]:
+    """Eq. 19: at most one start in any `gap_h` hours, and none unless the contract is signed."""
+    ends, first = np.unique(np.searchsorted(starts, starts + gap_h), return_index=True)
+    rows = np.repeat(np.arange(len(ends)), ends - first)
+    columns = np.concatenate([np.arange(a, b) for a, b in zip(first, ends, strict=True)])
+    return [sparse.csr_array((np.ones(len(rows)), (rows, columns))) @ taken <= signed]
+
+
+def shift(contract: Shiftable, signed: cp.Variable, taken: cp.Variable) -> tuple[cp.Variable, list[cp.Constraint]]:
+    """Eq. 20: what the curtail hour gives up, its receiving window takes back."""
+    received_kw = cp.Variable((taken.size, len(contract.delays_h)), nonneg=True)
+    return received_kw, [cp.sum(received_kw, axis=1) == contract.capacity_kw * taken, taken <= signed]
+
+
+def chosen_capacity(
+    most_kw: float, signed: cp.Variable, taken: cp.Variable
+) -> tuple[cp.Variable, cp.Variable, list[cp.Constraint]]:
+    """Eq. 16, with the product of capacity and start, C(i) S(i, t), made linear."""
+    capacity_kw, power_kw = cp.Variable(nonneg=True), cp.Variable(taken.size, nonneg=True)
+    linking = [
+        capacity_kw <= most_kw * signed,
+        power_kw <= most_kw * taken,
+        power_kw <= capacity_kw,
+        power_kw >= capacity_kw - most_kw * (signed - taken),
+    ]
+    return capacity_kw, power_kw, linking
+
+
+def _marks(rows: Ints, height: int) -> sparse.csr_array:
+    """Column k has a one in each of `rows[k]`."""
+    columns = np.repeat(np.arange(len(rows)), rows.shape[1])
+    return sparse.csr_array((np.ones(rows.size), (rows.ravel(), columns)), shape=(height, len(rows)))

@@ -1,0 +1,120 @@
+"""A checked plan: sizes, events, the hourly schedule and the cost lines."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mglib.arrays import Floats, when
+from mglib.errors import InfeasibleError
+from mglib.model.checker.plan import check_plan
+from mglib.model.planning import fast
+from mglib.model.planning.problem import ASSETS, DIESEL, PV, WIND, Event, Problem, Solution
+from mglib.model.planning.sizing import output_kw
+from mglib.model.planning.terms import Lines, event_costs, supply_costs
+from mglib.model.solver import Proof
+from mglib.model.specs import Shiftable
+from mglib.schema import Solver
+
+
+@dataclass(frozen=True)
+class Plan:
+    problem: Problem
+    capacity: dict[str, float]
+    events: tuple[Event, ...]
+    hourly: pd.DataFrame
+    """One row an hour. `level_kwh` is at the end of the hour."""
+    costs: Lines
+    proof: Proof
+
+    @property
+    def total_cost(self) -> float:
+        return self.proof.objective
+
+    def yearly_kwh(self, column: str) -> float:
+        return float(self.hourly[column].sum()) / self.problem.years
+
+    @property
+    def served_kwh(self) -> float:
+        """In a year."""
+        return self.yearly_kwh("demand_kw") - self.yearly_kwh("unserved_kw")
+
+    @property
+    def shares(self) -> dict[str, float]:
+        """The three shares that `Limits` can cap."""
+        renewable_kwh = self.served_kwh - self.yearly_kwh("diesel_kw")
+        available_kwh = self.yearly_kwh("wind_kw") + self.yearly_kwh("pv_kw")
+        return {
+            "lpsp": self.yearly_kwh("unserved_kw") / self.yearly_kwh("load_kw"),
+            "curtailment": min(max(1 - renewable_kwh / available_kwh, 0), 1) if available_kwh > 1e-9 else 0.0,
+            "renewable_share": max(renewable_kwh, 0) / max(self.served_kwh, 1e-9),
+        }
+
+    def summary(self) -> dict[str, Any]:
+        proof = {"total_cost": self.total_cost, "lower_bound": self.proof.bound, "gap": self.proof.gap}
+        return proof | {"capacity": self.capacity}
+
+    def events_of(self, index: int) -> list[Event]:
+        return [event for event in self.events if event.contract == index]
+
+    def contract_cost(self, index: int, kind: str | None = None) -> float:
+        lines = self.costs.items()
+        return sum(cost for (item, k), cost in lines if item == f"contract {index}" and kind in (None, k))
+
+    def event_table(self) -> pd.DataFrame:
+        rows = []
+        for event in self.events:
+            contract = self.problem.contracts[event.contract]
+            delays = contract.delays_h if isinstance(contract, Shiftable) else ()
+            back = [f"{when(event.start + d)} ({kw:.4g} kW)" for d, kw in zip(delays, event.received_kw, strict=True) if kw > 1e-6]
+            rows.append([contract.name, when(event.start), event.start, event.duration_h, event.power_kw, ", ".join(back)])
+        return pd.DataFrame(rows, columns=["contract", "start", "hour", "duration_h", "power_kw", "moved_to"])
+
+
+def _shed(diesel_kw: Floats, kwh: float) -> Floats:
+    """Spend what is left of the allowance for unserved energy on the highest diesel hours."""
+    tops = np.sort(diesel_kw)[::-1]
+    ceiling_kw = np.max((np.cumsum(tops) - kwh) / np.arange(1, len(tops) + 1))
+    return np.maximum(diesel_kw - max(ceiling_kw, 0), 0)
+
+
+def assemble(problem: Problem, found: Solution) -> Plan:
+    """Work out the schedule that a solution implies, and put it through the checker."""
+    size, events = np.maximum(found.size, 0) + 0.0, tuple(sorted(found.events, key=lambda e: (e.start, e.contract)))
+    demand_kw, battery_kw = problem.load_after(events), output_kw(problem, found.level_kwh)
+    rest_kw = demand_kw - problem.renewable_kw(size) - battery_kw
+    diesel_kw = np.clip(rest_kw, 0, size[DIESEL])
+    unserved_kw = np.zeros(problem.hours)
+    if problem.limits.lpsp:
+        unserved_kw = np.maximum(rest_kw - diesel_kw, 0)
+        shed_kw = _shed(diesel_kw, max(found.unserved_kwh - unserved_kw.sum(), 0))
+        diesel_kw, unserved_kw = diesel_kw - shed_kw, unserved_kw + shed_kw
+    hourly = {
+        "load_kw": problem.load_kw,
+        "demand_kw": demand_kw,
+        "wind_kw": size[WIND] * problem.wind_per_kw,
+        "pv_kw": size[PV] * problem.pv_per_kw,
+        "diesel_kw": diesel_kw,
+        "discharge_kw": np.maximum(battery_kw, 0),
+        "charge_kw": np.maximum(-battery_kw, 0),
+        "spilled_kw": np.maximum(-rest_kw, 0),
+        "unserved_kw": unserved_kw,
+        "level_kwh": found.level_kwh[1:],
+    }
+    costs = supply_costs(problem, size, diesel_kw.sum(), (demand_kw - unserved_kw).sum()) | event_costs(problem, events)
+    capacity = dict(zip(ASSETS.values(), size.tolist(), strict=True))
+    proof = Proof(float(found.objective), float(min(found.bound, found.objective)))
+    check_plan(problem, size, events, hourly, costs, found.objective, found.bound)
+    return Plan(problem, capacity, events, pd.DataFrame(hourly).rename_axis("hour"), costs, proof)
+
+
+def optimise(problem: Problem, solver: Solver | None = None) -> Plan:
+    """The least-cost plan. If there is none, the error says which limit fails, when, and by how much."""
+    from mglib.model.planning.diagnosis import explain
+
+    solver = solver or Solver()
+    try:
+        return assemble(problem, fast.solve(problem, solver.gap, solver.time_limit_s))
+    except InfeasibleError:
+        raise InfeasibleError(explain(problem)) from None

@@ -1,0 +1,1 @@
+"""The ledger and figures of Zhu et al. 2018."""

@@ -1,0 +1,106 @@
+"""The findings of sections 4.2 and 4.3, each tested on our plans."""
+
+from collections.abc import Callable
+from itertools import pairwise
+
+from mglib.model.specs import Interruptible, Shiftable
+from mglib.report.ledger import Ledger
+from mglib.studies.irp.study import Result
+
+Finding = tuple[bool, str]
+CONTRADICTED = {"back_to_traditional": "9", "il_plan_unchanged": "7", "longer_is_cheaper": "13"}
+CAUSES = {
+    "battery_at_limit": "At Table 3's prices a larger battery costs more than the diesel it would displace.",
+    "full_capacity": "A kW more than the peaks need saves nothing and is paid for.",
+    "longest_duration": "An hour more than the peak lasts costs more in compensation than it saves in fuel.",
+    "longer_is_cheaper": "Once an event outlasts the peak, its further hours cost more than the fuel they save.",
+    "carbon_helps_contracts": "A few hundred kWh of interruptions barely move the carbon bill.",
+}
+
+
+def findings(result: Result) -> dict[str, Callable[[], Finding]]:
+    plans = result.plans
+
+    def slack(case: str) -> float:
+        return max(result.params.solver.gap, plans[case].proof.gap) * plans[case].total_cost
+
+    def falling(*cases: str) -> Finding:
+        """Each case is cheaper than the one before, by more than the gaps leave in doubt."""
+        holds = all(plans[b].total_cost < plans[a].proof.bound for a, b in pairwise(cases))
+        return holds, "Savings against Case 1: " + ", ".join(f"{result.saving(c):,.0f} in Case {c}" for c in cases) + "."
+
+    def offered(case: str, kind: type) -> list[int]:
+        return [k for k, contract in enumerate(plans[case].problem.contracts) if isinstance(contract, kind)]
+
+    def counts(case: str, kind: type) -> list[int]:
+        return [len(plans[case].events_of(k)) for k in offered(case, kind)]
+
+    def limits(case: str, kind: type) -> list[int]:
+        return [plans[case].problem.contracts[k].events_per_year for k in offered(case, kind)]
+
+    def used(kind: type, *cases: str) -> str:
+        return "Events by group: " + "; ".join(f"{counts(c, kind)} of {limits(c, kind)} in Case {c}" for c in cases) + "."
+
+    def paid_more(kind: type, *cases: str) -> Finding:
+        paid = [sum(plans[c].contract_cost(k, "compensation") for k in offered(c, kind)) for c in cases]
+        listed = ", ".join(f"{amount:,.0f} in Case {c}" for amount, c in zip(paid, cases, strict=True))
+        return all(a < b for a, b in pairwise(paid)), f"Compensation: {listed}."
+
+    def at_limit(*names: str) -> Finding:
+        built = [(plans[c].capacity[n], getattr(plans[c].problem, n.split("_")[0]).most) for c in "123" for n in names]
+        return all(size > most - 1e-6 for size, most in built), "Built: " + ", ".join(f"{s:.0f} of {m:.0f}" for s, m in built) + "."
+
+    def as_bid(field: str, term: str) -> Finding:
+        plan, bids = plans["2 free"], offered("2 free", Interruptible)
+        pairs = [(max((getattr(e, field) for e in plan.events_of(k)), default=0), getattr(plan.problem.contracts[k], term)) for k in bids]
+        return all(a > b - 1e-6 for a, b in pairs), "Chosen freely: " + ", ".join(f"{a:.3g} of {b:g}" for a, b in pairs) + "."
+
+    def less_diesel() -> Finding:
+        (kw1, kwh1), (kw2, kwh2) = ((plans[c].capacity["diesel_kw"], plans[c].yearly_kwh("diesel_kw")) for c in "12")
+        return kw2 < kw1 and kwh2 < kwh1, f"From Case 1 to 2 the rating moves by {kw2 - kw1:.1f} kW and yearly output by {kwh2 - kwh1:,.0f} kWh."
+
+    def carbon() -> Finding:
+        high, low = plans["21 reference"].total_cost - plans["21"].total_cost, result.saving("21 low carbon price")
+        return high > low + slack("21"), f"At 30 times the bids, contracts save {high:,.0f} at the high carbon price and {low:,.0f} at the low."
+
+    cut, moved = Interruptible, Shiftable
+    return {
+        "clipping_beats_traditional": lambda: falling("1", "3"),
+        "integrated_beats_clipping": lambda: falling("3", "2"),
+        "renewables_at_limit": lambda: at_limit("wind_kw", "pv_kw"),
+        "battery_at_limit": lambda: at_limit("battery_kwh"),
+        "less_diesel": less_diesel,
+        "full_capacity": lambda: as_bid("power_kw", "capacity_kw"),
+        "load_is_shifted": lambda: (any(counts("2", moved)), used(moved, "2")),
+        "il_bids_raise_cost": lambda: falling("9", "8", "7", "2"),
+        "il_bids_raise_pay": lambda: paid_more(cut, "2", "7"),
+        "il_plan_unchanged": lambda: (counts("2", cut) == counts("7", cut), used(cut, "2", "7")),
+        "back_to_traditional": lambda: (abs(result.saving("9")) <= slack("9"), falling("9")[1]),
+        "more_events_cheaper": lambda: falling("10", "2", "11", "12"),
+        "all_events_used": lambda: (all(counts(c, cut) == limits(c, cut) for c in ("10", "11", "12")), used(cut, "10", "11", "12")),
+        "longer_is_cheaper": lambda: falling("2", "13", "14"),
+        "longest_duration": lambda: as_bid("duration_h", "duration_h"),
+        "more_il_groups_cheaper": lambda: falling("2", "15"),
+        "all_groups_used": lambda: (counts("15", cut) == limits("15", cut), used(cut, "15")),
+        "sl_bids_raise_cost": lambda: falling("18", "17", "16", "2"),
+        "sl_bids_raise_pay": lambda: paid_more(moved, "2", "16", "17"),
+        "shifts_unchanged": lambda: (all(abs(sum(counts(c, moved)) - sum(counts("2", moved))) <= 1 for c in ("16", "17")), used(moved, "2", "16", "17")),
+        "morning_shift_dearer": lambda: falling("19", "2"),
+        "morning_shifts_more": lambda: (counts("19", moved) > counts("2", moved), used(moved, "2", "19")),
+        "more_sl_groups_cheaper": lambda: falling("2", "20"),
+        "both_groups_used": lambda: (all(counts("20", moved)) and counts("20", moved)[-1:] == limits("20", moved)[-1:], used(moved, "20")),
+        "contracts_survive": lambda: (any(counts("21", cut)) and any(counts("21", moved)), f"{used(cut, '21')} Shifts: {counts('21', moved)}."),
+        "carbon_helps_contracts": carbon,
+    }  # fmt: skip
+
+
+def enter_claims(book: Ledger, result: Result, contradictions: dict[str, str]) -> None:
+    tests = findings(result)
+    for source, case, name in book.printed:
+        if name in tests:
+            try:
+                holds, evidence = tests[name]()
+            except KeyError:  # the parameters leave out a case that it needs
+                continue
+            cause = "" if holds else CAUSES.get(name, "Which contracts pay turns on the stand-in year's few highest peaks.")
+            book.claim(source, case, name, holds, f"{evidence} {cause}".strip(), contradictions.get(CONTRADICTED.get(name, ""), ""))

@@ -1,0 +1,84 @@
+"""Pictures and tables of a year's plan, for `irp`, `site` and the comparison."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from mglib.arrays import when
+from mglib.inputs.year import Year
+from mglib.model.planning.plan import Plan
+from mglib.report.figures import COLOURS, legend_below, month_axis, panels, stack, thousands
+
+ITEMS = {"wind": "wind", "pv": "PV", "battery": "battery", "diesel": "diesel", "carbon": "carbon"}
+KINDS = {"capital": "Capital", "replacement": "Replacement", "om": "O&M", "fuel": "Fuel", "carbon": "Carbon"}
+KINDS |= {"compensation": "Compensation", "salvage": "Salvage"}
+
+
+def cost_table(plan: Plan) -> pd.DataFrame:
+    """Present values by item and kind, with totals. Empty rows and columns are left out."""
+    names = ITEMS | {f"contract {k}": f"contract: {c.name}" for k, c in enumerate(plan.problem.contracts)}
+    table = pd.Series(plan.costs).unstack().reindex(index=list(names), columns=list(KINDS)).fillna(0.0)
+    table = table.loc[table.abs().sum(axis=1) > 1e-6, table.abs().sum() > 1e-6].rename(index=names, columns=KINDS)
+    table["Total"] = table.sum(axis=1)
+    table.loc["total"] = table.sum()
+    return table.rename_axis("Item") + 0.0
+
+
+def draw_hours(ax: Axes, plan: Plan, first: int, count: int) -> None:
+    """Who meets the load in `count` hours from `first`. Below the axis are charging and spill."""
+    h = plan.hourly.iloc[first : first + count]
+    flows = {"diesel": h.diesel_kw, "wind": h.wind_kw, "PV": h.pv_kw, "battery": h.discharge_kw - h.charge_kw}
+    flows |= {"contracts": h.load_kw - h.demand_kw, "unserved": h.unserved_kw, "curtailed": -h.spilled_kw}
+    stack(ax, {name: values.to_numpy() for name, values in flows.items()}, h.load_kw.to_numpy())
+    if plan.capacity["diesel_kw"]:
+        ax.axhline(plan.capacity["diesel_kw"], color=COLOURS["load"], linestyle=":", linewidth=1, label="diesel rating")
+    thousands(ax.yaxis)
+
+
+def hardest_week(plan: Plan) -> int:
+    """First hour of the seven days in which wind and PV leave the most load to others."""
+    h = plan.hourly
+    daily_kwh = (h.load_kw - h.wind_kw - h.pv_kw).clip(lower=0).to_numpy().reshape(-1, 24).sum(axis=1)
+    return 24 * int(np.convolve(daily_kwh, np.ones(7), "valid").argmax())
+
+
+def week(plan: Plan, first: int) -> Figure:
+    figure, (ax, below) = panels(2, height=4.6, sharex=True, height_ratios=[3, 1])
+    draw_hours(ax, plan, first, 168)
+    ax.set(ylabel="Power (kW)")
+    below.fill_between(np.arange(1, 169), plan.hourly.level_kwh.iloc[first : first + 168], color=COLOURS["battery"])
+    below.set(ylabel="Stored (kWh)", xlabel="Date (ticks at 00:00)", ylim=(0, max(plan.capacity["battery_kwh"], 1e-3)))
+    below.set_xticks(range(0, 168, 24), [when(first + hour, "%d %b") for hour in range(0, 168, 24)])
+    if not plan.capacity["battery_kwh"]:
+        below.set_yticks([0])
+    legend_below(figure)
+    return figure
+
+
+def year_map(plan: Plan) -> Figure:
+    h = plan.hourly
+    maps = {"Load (kW)": h.load_kw, "Diesel (kW)": h.diesel_kw, "Unserved (kW)": h.unserved_kw}
+    maps |= {"Stored (kWh)": h.level_kwh, "Spilled (kW)": h.spilled_kw}
+    maps = {label: values for label, values in maps.items() if values.max() > 1e-6}
+    figure, axes = panels(len(maps), height=0.5 + 1.35 * len(maps), sharex=True, squeeze=False)
+    days = len(h) // 24
+    for ax, (label, values) in zip(axes.flat, maps.items(), strict=True):
+        image = ax.imshow(values.to_numpy().reshape(-1, 24).T, aspect="auto", origin="lower", extent=(0, days, 0, 24), cmap="cividis", vmin=0)
+        figure.colorbar(image, ax=ax, label=label, pad=0.01, aspect=9)
+        ax.set(ylabel="Hour (h)", yticks=[0, 12, 24])
+        ax.grid(False)
+    month_axis(axes.flat[-1], days)
+    return figure
+
+
+def inputs(year: Year) -> Figure:
+    """Daily means of load, wind and PV."""
+    figure, axes = panels(3, height=4.4, sharex=True)
+    series = {"load": year.load_kw, "wind": year.wind_per_kw, "PV": year.pv_per_kw}
+    for ax, (name, values), label in zip(axes, series.items(), ("Load (kW)", "Wind (kW/kW)", "PV (kW/kW)"), strict=True):
+        ax.plot(values.reshape(-1, 24).mean(axis=1), color=COLOURS[name], linewidth=1)
+        ax.set(ylabel=label, ylim=(0, None))
+        thousands(ax.yaxis)
+    month_axis(axes[-1])
+    return figure

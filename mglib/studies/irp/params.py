@@ -1,0 +1,81 @@
+"""The keys of an `irp` parameter file."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from mglib.inputs.year import YearParams
+from mglib.model.planning.components import Battery, Carbon, Diesel, Finance, Plant
+from mglib.model.specs import Events, Interruptible, Shiftable
+from mglib.schema import ClockHour, Count, Name, NonNegative, Section, Solver
+
+
+class Case(Section):
+    """One row of the paper's tables, as a change to the base case."""
+
+    name: Name
+    """The paper's label. Savings are against the case named 1."""
+    planner: Literal["traditional", "integrated", "peak_clipping"] = "integrated"
+    """No contracts; contracts and supply together; or the lowest peak first and supply second."""
+    interruptible_groups: Count = 2
+    """How many of the interruptible contracts are on offer, from the top of the list."""
+    shiftable_groups: Count = 1
+    """How many of the shiftable contracts are on offer."""
+    interruptible_bids: NonNegative = 1
+    """Multiplies their compensation."""
+    shiftable_bids: NonNegative = 1
+    """Multiplies their compensation."""
+    carbon_price: NonNegative = 1
+    """Multiplies the carbon price."""
+    events_per_year: Events | None = None
+    """Replaces that of every interruptible contract."""
+    duration_h: Annotated[int, Field(ge=1, le=168)] | None = None
+    """Replaces that of every interruptible contract."""
+    whole: bool = True
+    """If false, capacity and duration of interruptions are decisions (Eq. 2)."""
+    shift_hours: tuple[ClockHour, ClockHour, ClockHour] | None = None
+    """Replaces the curtail hour, and first and last receiving hours, of every shiftable contract."""
+
+
+class Params(YearParams):
+    finance: Finance
+    wind: Plant
+    pv: Plant
+    battery: Battery
+    diesel: Diesel
+    carbon: Carbon
+    interruptible: Annotated[list[Interruptible], Field(max_length=20)]
+    shiftable: Annotated[list[Shiftable], Field(max_length=20)]
+    cases: Annotated[list[Case], Field(min_length=2, max_length=200)]
+    break_even: bool = True
+    """Search for the bid multiples at which interruptible contracts drop out."""
+    solver: Solver
+
+    def case(self, name: str) -> Case:
+        return next(case for case in self.cases if case.name == name)
+
+    def contracts(self, case: Case) -> tuple[Interruptible | Shiftable, ...]:
+        """What is on offer in a case: the interruptible contracts, then the shiftable ones."""
+        if case.planner == "traditional":
+            return ()
+        terms = case.model_dump(include={"events_per_year", "duration_h"}, exclude_none=True)
+        hours = dict(zip(("curtail_hour", "receive_from_hour", "receive_to_hour"), case.shift_hours or (), strict=False))
+        cut = [
+            c.changed(terms | {"whole": c.whole and case.whole, "compensation_per_kwh": c.compensation_per_kwh * case.interruptible_bids})
+            for c in self.interruptible[: case.interruptible_groups]
+        ]
+        moved = [
+            c.changed(hours | {"compensation_per_kwh": c.compensation_per_kwh * case.shiftable_bids})
+            for c in self.shiftable[: case.shiftable_groups]
+        ]
+        return (*cut, *moved)
+
+    @model_validator(mode="after")
+    def _cases_named(self) -> Self:
+        names = [case.name for case in self.cases]
+        if len(set(names)) < len(names) or not {"1", "2"} <= set(names):
+            raise ValueError("cases: give each its own name, and keep 1 (the reference) and 2 (the base case)")
+        for case in self.cases:
+            if case.shift_hours and not 0 < (case.shift_hours[1] - case.shift_hours[0]) % 24 <= (case.shift_hours[2] - case.shift_hours[0]) % 24:
+                raise ValueError(f"case {case.name}: shift_hours: the receiving window includes the curtail hour; move it")
+        return self

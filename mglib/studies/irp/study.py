@@ -1,0 +1,115 @@
+"""Solve every case, and find the bids at which interruptions stop paying."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
+
+from mglib.errors import InfeasibleError
+from mglib.inputs.year import Year, assemble
+from mglib.model.planning import plan as plans
+from mglib.model.planning.clipping import clip_peak
+from mglib.model.planning.components import problem_of
+from mglib.model.planning.plan import Plan, optimise
+from mglib.model.planning.problem import Problem
+from mglib.model.planning.sizing import size_for
+from mglib.model.specs import Interruptible, Limits
+from mglib.progress import each
+from mglib.studies.irp.params import Case, Params
+
+
+@dataclass(frozen=True)
+class Result:
+    params: Params
+    year: Year
+    plans: dict[str, Plan]
+    break_even: dict[str, float]
+    """Bid multiples from which the last of Case 2's groups, and then every group, is no longer signed."""
+
+    def saving(self, case: str) -> float:
+        return self.plans["1"].total_cost - self.plans[case].total_cost
+
+    def summary(self) -> dict[str, Any]:
+        cases = {name: plan.summary() | {"saving": self.saving(name)} for name, plan in self.plans.items()}
+        return {"cases": cases, "break_even": self.break_even}
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        rows = {
+            name: plan.capacity
+            | {"events": len(plan.events), "total_cost": plan.total_cost, "saving": self.saving(name)}
+            | {"lower_bound": plan.proof.bound, "gap": plan.proof.gap}
+            for name, plan in self.plans.items()
+        }
+        events = pd.concat({name: plan.event_table() for name, plan in self.plans.items()}, names=["case", None])
+        return {
+            "cases": pd.DataFrame.from_dict(rows, orient="index").rename_axis("case"),
+            "events": events.droplevel(1),
+            "dispatch": self.plans["2"].hourly,
+        }
+
+
+def problem(params: Params, year: Year, case: Case) -> Problem:
+    carbon = params.carbon.changed({"price_per_t": params.carbon.price_per_t * case.carbon_price})
+    parts = params.wind, params.pv, params.battery, params.diesel
+    series = year.load_kw, year.wind_per_kw, year.pv_per_kw
+    return problem_of(series, parts, params.finance, carbon, Limits(), params.contracts(case))
+
+
+def plan_case(params: Params, year: Year, case: Case) -> Plan:
+    posed = problem(params, year, case)
+    try:
+        if case.planner == "peak_clipping":
+            events, _ = clip_peak(posed, params.solver.time_limit_s)
+            return plans.assemble(posed, size_for(posed, events)[0])
+        return optimise(posed, params.solver)
+    except InfeasibleError as error:
+        raise InfeasibleError(f"case {case.name}: {error}") from None
+
+
+def interruptible(plan: Plan) -> list[int]:
+    """Positions of the interruptible contracts that a plan signs."""
+    return [k for k, c in enumerate(plan.problem.contracts) if isinstance(c, Interruptible) and plan.events_of(k)]
+
+
+def drop_out(params: Params, year: Year, base: Plan, signs: Callable[[Plan], bool], without: Case) -> float:
+    """The multiple of the base bids above which no plan that `signs` beats the best plan of the case `without`.
+
+    A plan's cost is a line in the multiple. So solve where the best known lines of the two kinds cross, until that
+    finds nothing cheaper there: exact to the solver's gap, in a handful of solves.
+    """
+
+    def line(plan: Plan, multiple: float) -> tuple[float, float]:
+        paid = sum(plan.contract_cost(k, "compensation") for k in interruptible(plan))
+        return plan.total_cost - paid, paid / multiple
+
+    if not signs(base):
+        return 1.0
+    lines = {True: [line(base, 1.0)], False: [line(plan_case(params, year, without), 1.0)]}
+    lines[False].append(line(plan_case(params, year, without.changed({"interruptible_groups": 0})), 1.0))
+    for _ in range(20):
+        crossings = ([(c - a) / (b - d) for c, d in lines[False] if b > d] for a, b in lines[True])
+        multiple = max(min(own, default=1.0) for own in crossings)
+        found = plan_case(params, year, params.case("2").changed({"interruptible_bids": multiple}))
+        known = min(a + b * multiple for a, b in lines[True] + lines[False])
+        if found.total_cost >= known - params.solver.gap * abs(known):
+            break
+        lines[signs(found)].append(line(found, multiple))
+    return multiple
+
+
+def solve(params: Params) -> Result:
+    year, base = assemble(params), params.case("2")
+    # The cases with most events take longest, so they start first.
+    order = sorted(params.cases, key=lambda case: -sum(c.events_per_year for c in params.contracts(case)))
+    solved = dict(zip((case.name for case in order), each(lambda c: plan_case(params, year, c), order, "Cases"), strict=True))
+    result = Result(params, year, {case.name: solved[case.name] for case in params.cases}, {})
+    last = min(base.interruptible_groups, len(params.interruptible)) - 1
+    if not params.break_even or last < 0 or base.planner != "integrated":
+        return result
+    searches: dict[str, tuple[Callable[[Plan], bool], Case]] = {
+        "last_group": (lambda plan: last in interruptible(plan), base.changed({"interruptible_groups": last})),
+        "all_groups": (lambda plan: bool(interruptible(plan)), base.changed({"interruptible_groups": 0})),
+    }
+    found = each(lambda search: drop_out(params, year, solved["2"], *search), list(searches.values()), "Break-even")
+    return replace(result, break_even=dict(zip(searches, found, strict=True)))
