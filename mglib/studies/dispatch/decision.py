@@ -1,0 +1,66 @@
+"""The second step: group a front by preference and pick each group's best compromise (Eq. 31-33)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import linear_sum_assignment
+
+from mglib.arrays import Floats, Ints
+from mglib.methods.fuzzy_c_means import fuzzy_c_means
+from mglib.methods.grey_relation import relative_projection, standardised
+from mglib.model.checker.commitment import Schedule
+from mglib.studies.dispatch.exact import ORDERS
+from mglib.studies.dispatch.params import Decision
+
+PREFERENCES = ("cost", "emissions", "satisfaction")
+EXTREMES = ("Extreme solution 1", "Extreme solution 2", "Extreme solution 3")
+COMPROMISES = ("BCS 1", "BCS 2", "BCS 3")
+
+
+def as_printed(objectives: Floats) -> pd.DataFrame:
+    """Rows of minimised objectives as the paper's F1, F2 and F3."""
+    cost, emissions_kg, unmet_pct = np.transpose(objectives)
+    return pd.DataFrame({"total_cost": cost, "emissions_kg": emissions_kg, "satisfaction_pct": 100 - unmet_pct})
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """A front and the decision made on it."""
+
+    schedules: list[Schedule]
+    group: Ints  # for each schedule, the objective that its group prefers
+    priority: Floats  # for each schedule, Eq. 33 within its group
+    cases: dict[str, int]  # the place in the front of each extreme and compromise
+
+    @property
+    def objectives(self) -> Floats:
+        return np.array([schedule.objectives for schedule in self.schedules])
+
+    @property
+    def compromises(self) -> dict[str, Schedule]:
+        return {case: self.schedules[self.cases[case]] for case in COMPROMISES}
+
+    def points(self) -> pd.DataFrame:
+        groups = np.take(PREFERENCES, self.group)
+        return as_printed(self.objectives).assign(group=groups, priority_membership=self.priority)
+
+    def table(self, cases: tuple[str, ...] = EXTREMES + COMPROMISES) -> pd.DataFrame:
+        """Tables 4 and 5."""
+        return self.points().iloc[[self.cases[case] for case in cases]].set_axis(pd.Index(cases, name="case"))
+
+
+def analyse(schedules: list[Schedule], settings: Decision, seed: int) -> Analysis:
+    """Steps 8-16 of Section 4.6, on a front from any solver."""
+    objectives = np.array([schedule.objectives for schedule in schedules])
+    membership = fuzzy_c_means(standardised(objectives), len(PREFERENCES), settings.fuzziness, seed).membership
+    cluster, priority, picks = membership.argmax(axis=1), np.zeros(len(schedules)), membership.argmax(axis=0)
+    for k in np.unique(cluster):  # a front of one or two points leaves a cluster empty, with its nearest as its pick
+        members = np.flatnonzero(cluster == k)
+        priority[members] = relative_projection(objectives[members], np.array(settings.weights), settings.resolution)
+        picks[k] = members[priority[members].argmax()]
+    # Name each cluster for one objective, so that together the picks do best on their own objectives.
+    _, preference = linear_sum_assignment(standardised(objectives)[picks])
+    extremes = [np.lexsort(objectives.round(6).T[list(order[::-1])])[0] for order in ORDERS]
+    places = map(int, [*extremes, *picks[np.argsort(preference)]])
+    return Analysis(schedules, preference[cluster], priority, dict(zip(EXTREMES + COMPROMISES, places, strict=True)))

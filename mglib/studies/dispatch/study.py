@@ -1,0 +1,135 @@
+"""The paper's two steps, and the proven optima that its findings are tested against."""
+
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mglib import progress
+from mglib.errors import InfeasibleError, MglibError
+from mglib.methods.theta_dea import theta_dea
+from mglib.model.checker.commitment import COST, Day, Schedule, cost_lines
+from mglib.studies.dispatch import coding, exact
+from mglib.studies.dispatch.decision import EXTREMES, Analysis, analyse, as_printed
+from mglib.studies.dispatch.params import Params, Search
+from mglib.studies.dispatch.uncertainty import build_day
+
+
+@dataclass(frozen=True)
+class Result:
+    params: Params
+    day: Day
+    found: Analysis  # theta-DEA's front, and the decision on it
+    corners: list[list[exact.Optimum]]  # the stages of each lexicographic extreme
+    rivals: list[exact.Optimum]  # for each of theta-DEA's extremes, the cheapest day that is no worse otherwise
+    by_confidence: dict[float, exact.Optimum | None]  # the cheapest day at each level, if there is one
+    search_s: float
+    decision_s: float
+
+    def proven_extremes(self) -> pd.DataFrame:
+        """Each extreme by MILP, with the bound on its own objective and the widest gap of its stages."""
+        table = as_printed(np.array([stages[-1].schedule.objectives for stages in self.corners]))
+        table["bound"] = np.diag(as_printed(np.diag([stages[0].proof.bound for stages in self.corners])))
+        table["gap_pct"] = [100 * max(stage.proof.gap for stage in stages) for stages in self.corners]
+        return table.set_axis(pd.Index(EXTREMES, name="case"))
+
+    def confidence_costs(self) -> pd.DataFrame:
+        """The reserve that each confidence level needs, and the cheapest day that holds it."""
+        rows = [
+            {
+                "confidence_pct": round(100 * level, 6),
+                "mean_reserve_kw": replace(self.day, confidence=level).reserve_kw.mean(),
+                "total_cost": best.proof.objective if best else np.nan,
+                "lower_bound": best.proof.bound if best else np.nan,
+            }
+            for level, best in self.by_confidence.items()
+        ]
+        return pd.DataFrame(rows).set_index("confidence_pct")
+
+    def costs(self) -> pd.DataFrame:
+        """The terms of Eq. 8 for each compromise."""
+        lines = {case: cost_lines(self.day, plan) for case, plan in self.found.compromises.items()}
+        return pd.DataFrame(lines).T.rename_axis("case")
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "front_points": len(self.found.schedules),
+            "cases": self.found.table().drop(columns="group").to_dict("index"),
+            "proven_extremes": self.proven_extremes().to_dict("index"),
+            "mean_reserve_kw": float(self.day.reserve_kw.mean()),
+        }
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {
+            "front": self.found.points(),
+            "cases": self.found.table(),
+            "proven_extremes": self.proven_extremes(),
+            "confidence": self.confidence_costs(),
+            "costs": self.costs(),
+            "hours": hour_table(self.day, self.found.compromises),
+            "units": unit_table(self.day, self.found.compromises),
+        }
+
+
+def hour_table(day: Day, plans: Mapping[str, Schedule]) -> pd.DataFrame:
+    """A row for each case and hour. The battery's level is at the start of the hour."""
+    flows = ("charge_kw", "discharge_kw", "shed_kw", "spill_kw", "battery_reserve_kw", "total_reserve_kw")
+    frames = {
+        case: pd.DataFrame(
+            {name: getattr(day, name) for name in ("load_kw", "wind_kw", "pv_kw")}
+            | {"turbines_kw": plan.output_kw.sum(axis=0), "level_kwh": plan.level_kwh[:-1]}
+            | {name: getattr(plan, name) for name in flows}
+        )
+        for case, plan in plans.items()
+    }
+    return pd.concat(frames, names=["case", "hour"]).round(8) + 0.0
+
+
+def unit_table(day: Day, plans: Mapping[str, Schedule]) -> pd.DataFrame:
+    """A row for each case, unit and hour."""
+    frames = {
+        (case, unit.name): pd.DataFrame({name: getattr(plan, name)[n] for name in ("on", "output_kw", "reserve_kw")})
+        for case, plan in plans.items()
+        for n, unit in enumerate(day.units)
+    }
+    return pd.concat(frames, names=["case", "unit", "hour"]).round(8) + 0.0
+
+
+def search(day: Day, settings: Search, seed: int) -> list[Schedule]:
+    """The first step: theta-DEA's front from a random start, every schedule checked."""
+    evaluate, space = partial(coding.evaluate, day), coding.space(day)
+    genes, _ = theta_dea(evaluate, space, settings.population, settings.generations, settings.theta, seed)
+    return coding.schedules(day, genes)
+
+
+def solve(params: Params) -> Result:
+    day = build_day(params)
+    corners = exact.extremes(day, params.solver)  # first, since only the MILP can prove a day infeasible
+
+    def cheapest(confidence: float) -> exact.Optimum | None:
+        if confidence == day.confidence:
+            return corners[COST][0]
+        try:
+            return exact.optimum(replace(day, confidence=confidence), COST, {}, params.solver)
+        except InfeasibleError:
+            return None
+
+    levels = sorted(set(params.reserve.compared))
+    by_confidence = dict(zip(levels, progress.each(cheapest, levels, "Confidence levels"), strict=True))
+
+    coding.evaluate(day, coding.space(day).lower[None])  # compiles the repair once, which is no part of Table 6
+    started = time.perf_counter()
+    front = search(day, params.search, params.search.seed)
+    searched = time.perf_counter()
+    if not front:
+        raise MglibError("theta-DEA found no feasible schedule, though one exists; raise search.generations")
+    found = analyse(front, params.decision, params.search.seed)
+    decided = time.perf_counter()
+
+    plans = [front[found.cases[case]] for case in EXTREMES]
+    rivals = progress.each(lambda plan: exact.rival(day, plan, COST, params.front_solver), plans, "Rivals")
+    return Result(params, day, found, corners, rivals, by_confidence, searched - started, decided - searched)
