@@ -93,7 +93,7 @@ search:
   generations: 100  # paper: Section 5.2
   theta: 5  # assumed: the method's usual value
   seed: 0  # assumed: the first one
-  repeats: 5  # assumed: enough to show the spread
+  repeats: 4  # assumed: enough to show the spread
 
 decision:
   fuzziness: 2  # assumed: the method's usual value
@@ -101,8 +101,8 @@ decision:
   resolution: 0.5  # assumed: the method's usual value
 
 front:
-  satisfaction_levels: 7  # assumed: about as fine as a picture can show
-  emission_levels: 7  # assumed: as for satisfaction
+  satisfaction_levels: 6  # assumed: one for every two points of satisfaction
+  emission_levels: 7  # assumed: enough to show where the front bends
   gap: 0.005  # assumed: well below the distance between neighbouring points
 
 solver:

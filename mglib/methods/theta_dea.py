@@ -108,8 +108,8 @@ def theta_dea(
     directions = reference_directions(objectives.shape[1], population)
     ideal, nadir = np.full(objectives.shape[1], np.inf), objectives.max(axis=0)
     for _ in range(generations - 1):
-        parents = genes[rng.integers(population, size=(2, population))]
-        children = space.mutate(space.cross(parents, rng)[0], rng)
+        parents = genes[rng.integers(population, size=(2, (population + 1) // 2))]
+        children = space.mutate(np.concatenate(space.cross(parents, rng))[:population], rng)
         scores, faults = evaluate(children)
         genes, objectives = np.vstack([genes, children]), np.vstack([objectives, scores])
         violation = np.concatenate([violation, faults])

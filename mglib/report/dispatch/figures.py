@@ -97,9 +97,9 @@ def groups(found: Analysis) -> Figure:
     points, picks = found.points(), found.table(COMPROMISES)
     figure, views = _views()
     for ax, x, y in views:
-        for name, colour, marker in zip(PREFERENCES, SERIES, MARKERS, strict=False):
+        for case, name, colour, marker in zip(COMPROMISES, PREFERENCES, SERIES, MARKERS, strict=False):
             part = points[points["group"] == name]
-            ax.scatter(part[x], part[y], s=16, color=colour, marker=marker, label=f"prefers {name}")
+            ax.scatter(part[x], part[y], s=16, color=colour, marker=marker, label=f"group of {case}")
         _mark(ax, picks[x], picks[y], "best compromise (BCS)")
     legend_below(figure)
     return figure

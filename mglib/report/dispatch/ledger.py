@@ -27,7 +27,7 @@ def ledger(result: Result) -> pd.DataFrame:
 
 def _tables(book: Ledger, result: Result) -> None:
     table, proven = result.found.table(), result.proven_extremes()
-    dirtiest = "The paper's cleanest point serves more load than its cheapest, a sign that its search stopped short"
+    dirtiest = "The paper's cleanest point sheds less than its cheapest, a sign that its search stopped short"
     causes = {
         EXTREMES[0]: "The unit costs and hourly expectations are assumed, and theta-DEA stops short of the optimum.",
         EXTREMES[1]: f"{dirtiest}; ours moves load to the dear, clean units, whose sizes and prices are assumed.",
@@ -69,16 +69,20 @@ def _front(book: Ledger, result: Result) -> None:
     short = " Its budget is small for so many genes." if covered.min() < COMPLETE else ""
     book.claim(source, "Fig. 4", "front_complete", not short, evidence + short)
 
-    scaled = standardised(found)
-    nearest = KDTree(scaled).query(scaled, k=2)[0][:, 1]
-    spread = nearest.std() / nearest.mean() if len(found) > 2 else np.inf
-    evidence = (
-        f"Distances to the nearest point vary by {spread:.0%} of their mean; at random it is {RANDOM_SPREAD:.0%}."
-    )
-    crowded = (
-        " Many reference directions miss this front, so points crowd on the rest." if spread >= RANDOM_SPREAD else ""
-    )
-    book.claim(source, "Fig. 4", "front_uniform", not crowded, evidence + crowded)
+    if len(found) > 2:
+        scaled = standardised(found)
+        nearest = KDTree(scaled).query(scaled, k=2)[0][:, 1]
+        spread = nearest.std() / nearest.mean()
+        evidence = f"Distances to the nearest point vary by {spread:.0%} of their mean, against {RANDOM_SPREAD:.0%} "
+        evidence += "for points at random."
+        crowded = " Likely cause: directions that miss this front leave their places to close pairs on the others."
+        book.claim(
+            source,
+            "Fig. 4",
+            "front_uniform",
+            spread < RANDOM_SPREAD,
+            evidence + crowded * bool(spread >= RANDOM_SPREAD),
+        )
 
     table, proven = result.found.table(), result.proven_extremes()
     for case, (name, unit) in zip(EXTREMES, OBJECTIVES.items(), strict=True):
@@ -97,10 +101,10 @@ def _front(book: Ledger, result: Result) -> None:
 def _compromises(book: Ledger, result: Result) -> None:
     found, source = result.found, "Section 5.2.1"
     means = pd.DataFrame(found.objectives).groupby(found.group).mean()
-    leads = [name for k, name in enumerate(PREFERENCES) if means[k].idxmin() == k]
-    evidence = f"The group named for it has the best mean in: {', '.join(leads) or 'none'}."
-    shape = " The clusters follow the shape of the front, which need not split by objective."
-    book.claim(source, "Fig. 5", "three_groups", len(leads) == 3, evidence + shape * (len(leads) < 3))
+    leaders = means.idxmin()
+    listed = ", ".join(f"BCS {group + 1}'s in {name}" for group, name in zip(leaders, PREFERENCES, strict=True))
+    shape = "" if leaders.is_unique else " The clusters follow the front's shape, which need not split by objective."
+    book.claim(source, "Fig. 5", "three_groups", leaders.is_unique, f"The group with the best mean is {listed}.{shape}")
 
     table = found.table(COMPROMISES)
     values = np.array([plan.objectives for plan in found.compromises.values()])
