@@ -17,13 +17,8 @@ def schema(study: str) -> type[StudyParams]:
     return import_module(f"mglib.studies.{study}.params").Params
 
 
-def load(source: str | Path, changes: Mapping[str, Any] | None = None) -> Any:
-    """Validated parameters from a YAML file, or a study's shipped ones by its name, with dotted keys changed.
-
-    Keys that a file for a paper's study leaves out keep the paper's values. Paths in the file are relative to it;
-    paths in `changes` are relative to the working folder.
-    """
-    path = shipped.PARAMS / f"{source}.yaml" if source in STUDIES else Path(source)
+def read(path: Path) -> dict[str, Any]:
+    """A parameter file's keys over its study's defaults, not yet validated."""
     data = yamlio.read(path)
     study = data.get("study")
     if study not in STUDIES:
@@ -34,7 +29,18 @@ def load(source: str | Path, changes: Mapping[str, Any] | None = None) -> Any:
         raise InputError(f"{path}: format_version {version} is from a later release; upgrade microgrid-companion")
     if study in PAPERS:
         data = merged(yamlio.read(shipped.PARAMS / f"{study}.yaml"), data)
-    data = _unshared(data)
+    return _unshared(data)
+
+
+def load(source: str | Path, changes: Mapping[str, Any] | None = None) -> Any:
+    """Validated parameters from a YAML file, or a study's shipped ones by its name, with dotted keys changed.
+
+    Keys that a file for a paper's study leaves out keep the paper's values. Paths in the file are relative to it;
+    paths in `changes` are relative to the working folder.
+    """
+    path = shipped.PARAMS / f"{source}.yaml" if source in STUDIES else Path(source)
+    data = read(path)
+    study = data["study"]
     for key, value in (changes or {}).items():
         assign(data, key, value)
         for inner, leaf in leaves(value, f"{key}."):

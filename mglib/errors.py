@@ -27,3 +27,10 @@ class TimeLimitError(MglibError):
 
 class CheckError(MglibError):
     """A solver returned a schedule that the independent checker rejects."""
+
+
+def with_status(exit_status: int) -> type[MglibError]:
+    """The kind of error that has this exit status."""
+    return {kind.exit_status: kind for kind in (InputError, InfeasibleError, TimeLimitError)}.get(
+        exit_status, MglibError
+    )

@@ -12,10 +12,10 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 
-def bar(items: Iterable[T], label: str, total: int | None = None) -> Iterable[T]:
-    """Show progress in a terminal or a notebook; stay silent in a log."""
-    watched = sys.stderr.isatty() or "ipykernel" in sys.modules
-    return tqdm(items, desc=label, total=total, disable=not watched, delay=0.5, ncols=80)
+def bar(items: Iterable[T], label: str, total: int | None = None, always: bool = False) -> Iterable[T]:
+    """Show progress in a terminal or a notebook; stay silent in a log unless `always`."""
+    watched = always or sys.stderr.isatty() or "ipykernel" in sys.modules
+    return tqdm(items, desc=label, total=total, disable=not watched, delay=0 if always else 0.5, ncols=80)
 
 
 def each(work: Callable[[T], R], items: Sequence[T], label: str, workers: int | None = None) -> list[R]:

@@ -1,8 +1,10 @@
 """YAML in and out. YAML 1.2, so `1e-4` is a number while `NO` and `18:30` are text."""
 
 import codecs
+import copy
 import io
 import textwrap
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -51,11 +53,17 @@ def _refuse_huge(text: str, source: str) -> None:
             raise InputError(f"{source}: its aliases expand to over {MAX_VALUES:,} values; write the values out")
 
 
+@lru_cache(maxsize=16)
+def _parsed(text: str, source: str) -> Any:
+    """Kept, because a sweep reads the same file for each of its cases."""
+    _refuse_huge(text, source)
+    return _yaml().load(text)
+
+
 def parse(text: str, source: str) -> Any:
     """The value of a YAML text."""
     try:
-        _refuse_huge(text, source)
-        return _yaml().load(text)
+        return copy.deepcopy(_parsed(text, source))
     except (YAMLError, ValueError, TypeError) as error:
         mark = getattr(error, "problem_mark", None)
         problem = textwrap.shorten(getattr(error, "problem", None) or str(error), 160)

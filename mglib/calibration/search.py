@@ -9,7 +9,9 @@ from scipy.optimize import minimize
 from mglib.arrays import Floats
 
 
-def least_squares(params: Any, ranges: dict[str, tuple[float, float]], errors: Callable[[Any], Floats]) -> dict[str, float]:
+def least_squares(
+    params: Any, ranges: dict[str, tuple[float, float]], errors: Callable[[Any], Floats]
+) -> dict[str, float]:
     """Values for the dotted keys, to three digits. The search starts mid-range, not from the shipped values."""
     low, high = np.array(list(ranges.values())).T
 
@@ -24,6 +26,6 @@ def least_squares(params: Any, ranges: dict[str, tuple[float, float]], errors: C
     return values(minimize(loss, start, method="Nelder-Mead", bounds=[(0, 1)] * len(ranges), options=options).x)
 
 
-def show(fitted: dict[str, float]) -> None:
+def show(fitted: dict[str, Any]) -> None:
     for key, value in fitted.items():
-        print(f"{key}: {value:.10g}")
+        print(f"{key}: {value}")

@@ -89,8 +89,8 @@ def _offer(problem: Problem, index: int, duration_h: int, starts: Ints, others: 
     else:
         constraints = spacing(starts, max(contract.min_start_gap_h, duration_h), signed, taken)
         if not contract.whole:
-            capacity_kw, power_kw, linking = chosen_capacity(contract.capacity_kw, signed, taken)
-            constraints += linking
+            capacity_kw, power_kw = cp.Variable(nonneg=True), cp.Variable(len(starts), nonneg=True)
+            constraints += product(power_kw, capacity_kw, signed, taken, 0, contract.capacity_kw)
         amounts_kw = power_kw
     by_year = _marks(starts[:, None] // HOURS, problem.years)
     spare_kw = cp.Variable(problem.years, bounds=[0, np.inf if len(others) else 0])
@@ -120,18 +120,21 @@ def shift(contract: Shiftable, signed: cp.Variable, taken: cp.Variable) -> tuple
     return received_kw, [cp.sum(received_kw, axis=1) == contract.capacity_kw * taken, taken <= signed]
 
 
-def chosen_capacity(
-    most_kw: float, signed: cp.Variable, taken: cp.Variable
-) -> tuple[cp.Variable, cp.Variable, list[cp.Constraint]]:
-    """Eq. 16, with the product of capacity and start, C(i) S(i, t), made linear."""
-    capacity_kw, power_kw = cp.Variable(nonneg=True), cp.Variable(taken.size, nonneg=True)
-    linking = [
-        capacity_kw <= most_kw * signed,
+def product(
+    power_kw: cp.Expression,
+    capacity_kw: cp.Expression,
+    signed: cp.Variable,
+    taken: cp.Variable,
+    least_kw: float,
+    most_kw: float,
+) -> list[cp.Constraint]:
+    """Eq. 16, and power = C(i) S(i, t) made linear: a start has the chosen capacity if taken, and otherwise none."""
+    return [
+        power_kw >= least_kw * taken,
         power_kw <= most_kw * taken,
-        power_kw <= capacity_kw,
-        power_kw >= capacity_kw - most_kw * (signed - taken),
+        capacity_kw - power_kw >= least_kw * (signed - taken),
+        capacity_kw - power_kw <= most_kw * (signed - taken),
     ]
-    return capacity_kw, power_kw, linking
 
 
 def _marks(rows: Ints, height: int) -> sparse.csr_array:

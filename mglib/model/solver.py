@@ -43,7 +43,9 @@ class Proof:
         return distance / max(abs(self.objective), 1e-9) if distance > 1e-9 else 0.0
 
 
-def solve(problem: Any, gap: float = 1e-6, time_limit_s: float = math.inf, ceiling: float = math.inf, **options: Any) -> Proof:
+def solve(
+    problem: Any, gap: float = 1e-6, time_limit_s: float = math.inf, ceiling: float = math.inf, **options: Any
+) -> Proof:
     """Minimise a cvxpy LP or MILP, leaving the solution in its variables. `options` go to HiGHS.
 
     A MILP with no solution below `ceiling` counts as infeasible.

@@ -4,6 +4,7 @@ import csv
 import math
 from decimal import Decimal
 from importlib import import_module
+from pathlib import Path
 from typing import Any, Literal
 
 import pandas as pd
@@ -78,3 +79,8 @@ def counts(ledger: pd.DataFrame) -> pd.DataFrame:
     """Rows by basis and verdict. The bases are never added together: they prove different things."""
     table = pd.crosstab(ledger["basis"], ledger["verdict"])
     return table.reindex(index=BASES, columns=VERDICTS, fill_value=0).rename_axis(columns=None)
+
+
+def read(path: Path) -> pd.DataFrame:
+    """A ledger.csv. Published values stay text, since their last digit matters."""
+    return pd.read_csv(path, dtype=str, keep_default_na=False)

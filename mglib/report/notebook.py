@@ -1,5 +1,6 @@
 """What a notebook calls to show prose, tables, figures, source code and its slider, and to save its results."""
 
+import html
 import inspect
 import json
 import os
@@ -19,7 +20,7 @@ from mglib.report.text import plain, table_html, write_csv
 from mglib.schema import FORMAT_VERSION, leaves
 from mglib.studies import Result
 
-__all__ = ["later", "plain", "save", "say", "show", "show_ledger", "slider", "source", "table", "warn"]
+__all__ = ["later", "plain", "save", "say", "show", "show_ledger", "slider", "source", "table", "verbatim", "warn"]
 
 
 def _markdown(text: str) -> Markdown:
@@ -52,6 +53,10 @@ def table(frame: pd.DataFrame, formats: Mapping[str, str] | None = None, folded:
 def show(figure: Figure, alt: str) -> None:
     """Show a figure. `alt` says what it shows, for those who cannot see it, and is its caption."""
     display(HTML(figure_html(figure, alt)))
+
+
+def verbatim(text: str) -> None:
+    display(HTML(f'<pre class="tex2jax_ignore mathjax_ignore">{html.escape(text)}</pre>'))
 
 
 def source(*functions: Any) -> None:

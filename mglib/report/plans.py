@@ -64,7 +64,14 @@ def year_map(plan: Plan) -> Figure:
     figure, axes = panels(len(maps), height=0.5 + 1.35 * len(maps), sharex=True, squeeze=False)
     days = len(h) // 24
     for ax, (label, values) in zip(axes.flat, maps.items(), strict=True):
-        image = ax.imshow(values.to_numpy().reshape(-1, 24).T, aspect="auto", origin="lower", extent=(0, days, 0, 24), cmap="cividis", vmin=0)
+        image = ax.imshow(
+            values.to_numpy().reshape(-1, 24).T,
+            aspect="auto",
+            origin="lower",
+            extent=(0, days, 0, 24),
+            cmap="cividis",
+            vmin=0,
+        )
         figure.colorbar(image, ax=ax, label=label, pad=0.01, aspect=9)
         ax.set(ylabel="Hour (h)", yticks=[0, 12, 24])
         ax.grid(False)
@@ -76,7 +83,9 @@ def inputs(year: Year) -> Figure:
     """Daily means of load, wind and PV."""
     figure, axes = panels(3, height=4.4, sharex=True)
     series = {"load": year.load_kw, "wind": year.wind_per_kw, "PV": year.pv_per_kw}
-    for ax, (name, values), label in zip(axes, series.items(), ("Load (kW)", "Wind (kW/kW)", "PV (kW/kW)"), strict=True):
+    for ax, (name, values), label in zip(
+        axes, series.items(), ("Load (kW)", "Wind (kW/kW)", "PV (kW/kW)"), strict=True
+    ):
         ax.plot(values.reshape(-1, 24).mean(axis=1), color=COLOURS[name], linewidth=1)
         ax.set(ylabel=label, ylim=(0, None))
         thousands(ax.yaxis)

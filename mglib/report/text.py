@@ -56,7 +56,7 @@ def _inert(value: Any) -> Any:
     return f"'{value}" if risky and not re.fullmatch(r"[-+][\d.]+(e[-+]?\d+)?", value) else value
 
 
-def write_csv(frame: pd.DataFrame, path: Path) -> None:
+def write_csv(frame: pd.DataFrame, path: Path | str) -> None:
     frame = frame.reset_index() if any(frame.index.names) else frame
     texts = {c: frame[c].map(_inert) for c in frame if not pd.api.types.is_numeric_dtype(frame[c])}
     safe = frame.assign(**texts).rename(columns=_inert)

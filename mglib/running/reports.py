@@ -61,7 +61,7 @@ def build(jobs: Sequence[Job]) -> None:
             running = {pool.submit(_build, job, alone and sys.stderr.isatty()): job for job in jobs}
             from mglib.report import html  # slow to import, so it waits until the kernels are under way
 
-            for done in as_completed(running) if alone else bar(as_completed(running), "Notebooks", len(jobs)):
+            for done in as_completed(running) if alone else bar(as_completed(running), "Notebooks", len(jobs), True):
                 done.result()
                 folder = running[done].folder
                 page = html.report(nbformat.read(folder / "report.ipynb", as_version=4))

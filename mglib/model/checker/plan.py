@@ -48,10 +48,16 @@ def check_plan(
     if limits.renewable_share > 0:
         check.within("renewable share", served_kw - diesel_kw, limits.renewable_share * served_kw)
     if limits.curtailment < 1:
-        check.within("curtailment limit", available_kw - (served_kw - diesel_kw), -np.inf, limits.curtailment * available_kw)
+        check.within(
+            "curtailment limit", available_kw - (served_kw - diesel_kw), -np.inf, limits.curtailment * available_kw
+        )
 
     running = (prices.fuel_per_kwh + prices.carbon_per_kwh) * diesel_kw - prices.credit_per_kwh * served_kw
-    repriced = {"sizes": problem.unit_costs @ size, "running": running * problem.hours / problem.years, "contracts": paid}
+    repriced = {
+        "sizes": problem.unit_costs @ size,
+        "running": running * problem.hours / problem.years,
+        "contracts": paid,
+    }
     check.costs(costs, objective)
     check.costs(dict(repriced.items()), objective)
     check.require(bound <= objective + TOLERANCE * abs(objective) + 1e-9, "the lower bound is above the plan's cost")
@@ -71,7 +77,11 @@ def _contracts(check: Checker, problem: Problem, events: tuple[Event, ...]) -> t
         check.equal(f"{name} power", [event.power_kw for event in own], first.power_kw)
         check.require({event.duration_h for event in own} == {first.duration_h}, f"{name} varies in duration")
         if isinstance(contract, Interruptible):
-            whole, longest_h, gap_h = contract.whole, contract.duration_h, max(contract.min_start_gap_h, first.duration_h)
+            whole, longest_h, gap_h = (
+                contract.whole,
+                contract.duration_h,
+                max(contract.min_start_gap_h, first.duration_h),
+            )
         else:
             whole, longest_h, gap_h = True, 1, 24
             window_h = (contract.receive_to_hour - contract.receive_from_hour) % 24 + 1

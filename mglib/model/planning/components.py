@@ -34,10 +34,16 @@ class _Bought(Section):
     def unit_cost(self) -> UnitCost:
         capital, again = self._key("capital_per_{}") or 0.0, self._key("replacement_per_{}")
         paid_now = capital if self._key("existing_{}") is None else 0.0
-        return UnitCost(paid_now, capital if again is None else again, self._key("om_per_{}_year") or 0, self.life_years)
+        return UnitCost(
+            paid_now, capital if again is None else again, self._key("om_per_{}_year") or 0, self.life_years
+        )
 
     def asset(self, finance: Finance) -> Asset:
-        costs, existing, most = self.unit_cost().present(finance.discount_rate, finance.years), self._key("existing_{}"), self._key("max_{}")
+        costs, existing, most = (
+            self.unit_cost().present(finance.discount_rate, finance.years),
+            self._key("existing_{}"),
+            self._key("max_{}"),
+        )
         if existing is not None:
             return Asset(costs, existing, existing)
         return Asset(costs, math.inf if most is None else most, self._key("min_{}") or 0.0, self._key("unit_{}"))
@@ -48,7 +54,9 @@ class _Bought(Section):
         if self._key("existing_{}") is not None and (least or unit or most is not None):
             raise ValueError(f"existing_{per} fixes the size; leave out min_{per}, max_{per} and unit_{per}")
         if most is not None and (math.ceil(least / unit - 1e-9) * unit if unit else least) > most * (1 + 1e-12):
-            raise ValueError(f"no size{f' in whole unit_{per}' if unit else ''} lies from min_{per} to max_{per}; widen them")
+            raise ValueError(
+                f"no size{f' in whole unit_{per}' if unit else ''} lies from min_{per} to max_{per}; widen them"
+            )
         return self
 
 

@@ -40,7 +40,9 @@ def explain(problem: Problem) -> str:
     problem = replace(problem, contracts=(), storage=problem.storage.changed({"charge_rate_per_h": 1}))
     limits = Limits(lpsp=asked.lpsp)
     if not _within(problem, limits):
-        size = np.array([x // a.unit * a.unit if a.unit else x for x, a in zip(fast.largest(problem), problem.assets, strict=True)])
+        size = np.array(
+            [x // a.unit * a.unit if a.unit else x for x, a in zip(fast.largest(problem), problem.assets, strict=True)]
+        )
         net_kw = problem.load_kw - problem.renewable_kw(size)
         short_kw = np.maximum(net_kw - output_kw(problem, levels(net_kw, plant(problem, size), 2)) - size[DIESEL], 0)
         hours = np.flatnonzero(short_kw >= 1e-7 * short_kw.max())

@@ -17,7 +17,9 @@ from mglib.model.planning.regions import Box, Regions, largest
 from mglib.model.planning.sizing import size_for
 from mglib.model.specs import Shiftable
 
-GRAIN, MARGIN = 2e-4, 5
+# These two affect speed only.
+GRAIN = 2e-4  # the finest box, in money, as a share of what diesel for the whole peak costs
+MARGIN = 4  # the first look, in grains
 
 
 def solve(problem: Problem, gap: float = 1e-5, time_limit_s: float = math.inf) -> Solution:
@@ -47,7 +49,6 @@ class _Search:
         return self.best.objective - 0.99 * self.gap * abs(self.best.objective) if self.best else math.inf
 
     def run(self) -> Solution:
-        # The spells ignore battery losses, so boxes finer than a small part of the peak's cost would tell nothing more.
         peak_cost = self.problem.unit_costs[DIESEL] * self.problem.load_kw.max()
         grain = max(GRAIN * peak_cost, self.gap * abs(self.best.objective) if self.best else 0.0)
         bound = math.inf
@@ -79,7 +80,9 @@ class _Search:
         while bound < self.ceiling and time.monotonic() < self.deadline:
             tolerance = 0.5 * self.gap * abs(self.best.objective if self.best else bound)
             try:
-                proposal = propose(problem, box, needs, hard, cuts, self.ceiling, tolerance, self.deadline - time.monotonic())
+                proposal = propose(
+                    problem, box, needs, hard, cuts, self.ceiling, tolerance, self.deadline - time.monotonic()
+                )
             except InfeasibleError:
                 return self.ceiling
             except TimeLimitError:

@@ -13,7 +13,7 @@ from scipy import sparse
 
 from mglib.arrays import Bools, Floats, Ints
 from mglib.model import battery, solver
-from mglib.model.contracts import Offer, change_kw, offers
+from mglib.model.contracts import Offer, change_kw, offers, product
 from mglib.model.planning.cuts import Cut
 from mglib.model.planning.plain import sizes
 from mglib.model.planning.problem import BATTERY, DIESEL, PV, WIND, Event, Problem
@@ -41,7 +41,14 @@ def start_values(problem: Problem, offer: Offer, price: Floats) -> Floats:
 
 
 def propose(
-    problem: Problem, box: Box, needs: list[Need], hard: Bools, cuts: list[Cut], ceiling: float, tolerance: float, time_limit_s: float
+    problem: Problem,
+    box: Box,
+    needs: list[Need],
+    hard: Bools,
+    cuts: list[Cut],
+    ceiling: float,
+    tolerance: float,
+    time_limit_s: float,
 ) -> Proposal:
     """Solve the relaxation within a box, to `tolerance` in money. It counts as infeasible above `ceiling`."""
     # A step is one hard hour, or a stretch of other hours.
@@ -58,8 +65,7 @@ def propose(
     for offer in made:
         least_kw, most_kw = box.low[4 + offer.index], box.high[4 + offer.index]
         if least_kw < most_kw:
-            power_kw = offer.amounts_kw
-            constraints += [power_kw >= least_kw * offer.taken, power_kw <= most_kw * offer.taken]
+            constraints += product(offer.amounts_kw, offer.capacity_kw, offer.signed, offer.taken, least_kw, most_kw)
     level_kwh, power_kw = cp.Variable(len(firsts) + 1), cp.Variable(bounds=[0, problem.converter_kw])
     diesel_kwh = cp.Variable(len(firsts), nonneg=True)
     unserved_kwh = cp.Variable(len(firsts), bounds=[0, np.inf if problem.limits.lpsp else 0])
@@ -99,7 +105,10 @@ def _needs(needs: list[Need], made: list[Offer]) -> list[cp.Constraint]:
     acting = cp.Constant(np.zeros(len(needs)))
     for offer in made:
         listed = np.array([[offer.index in contracts] for _, contracts in needs])
-        acting += sparse.csr_array(1.0 * (listed & (offer.starts <= last) & (offer.starts + offer.duration_h > first))) @ offer.taken
+        acting += (
+            sparse.csr_array(1.0 * (listed & (offer.starts <= last) & (offer.starts + offer.duration_h > first)))
+            @ offer.taken
+        )
     return [acting >= 1]
 
 

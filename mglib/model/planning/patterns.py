@@ -68,7 +68,9 @@ def workable(net_kw: Floats, plant: Plant, power_kw: Floats, length_h: Ints, fix
                 known |= (mask >> c) & 1 == 1 and works[spell, mask ^ (1 << c)]
             if not known:
                 used = (mask >> np.arange(count)) & 1 == 1
-                works[spell, mask] = _placeable(excess_kw, plant, power_kw * used, length_h, first, np.where(used, last, first))
+                works[spell, mask] = _placeable(
+                    excess_kw, plant, power_kw * used, length_h, first, np.where(used, last, first)
+                )
     return works
 
 

@@ -1,6 +1,6 @@
 """A checked plan: sizes, events, the hourly schedule and the cost lines."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,11 +10,14 @@ from mglib.arrays import Floats, when
 from mglib.errors import InfeasibleError
 from mglib.model.checker.plan import check_plan
 from mglib.model.planning import fast
-from mglib.model.planning.problem import ASSETS, DIESEL, PV, WIND, Event, Problem, Solution
+from mglib.model.planning.cuts import plant
+from mglib.model.planning.diagnosis import explain
+from mglib.model.planning.dispatch import levels
+from mglib.model.planning.problem import ASSETS, DIESEL, PV, WIND, Asset, Event, Problem, Solution
 from mglib.model.planning.sizing import output_kw
 from mglib.model.planning.terms import Lines, event_costs, supply_costs
 from mglib.model.solver import Proof
-from mglib.model.specs import Shiftable
+from mglib.model.specs import Limits, Shiftable
 from mglib.schema import Solver
 
 
@@ -67,8 +70,14 @@ class Plan:
         for event in self.events:
             contract = self.problem.contracts[event.contract]
             delays = contract.delays_h if isinstance(contract, Shiftable) else ()
-            back = [f"{when(event.start + d)} ({kw:.4g} kW)" for d, kw in zip(delays, event.received_kw, strict=True) if kw > 1e-6]
-            rows.append([contract.name, when(event.start), event.start, event.duration_h, event.power_kw, ", ".join(back)])
+            back = [
+                f"{when(event.start + d)} ({kw:.4g} kW)"
+                for d, kw in zip(delays, event.received_kw, strict=True)
+                if kw > 1e-6
+            ]
+            rows.append(
+                [contract.name, when(event.start), event.start, event.duration_h, event.power_kw, ", ".join(back)]
+            )
         return pd.DataFrame(rows, columns=["contract", "start", "hour", "duration_h", "power_kw", "moved_to"])
 
 
@@ -109,10 +118,20 @@ def assemble(problem: Problem, found: Solution) -> Plan:
     return Plan(problem, capacity, events, pd.DataFrame(hourly).rename_axis("hour"), costs, proof)
 
 
+def replay(problem: Problem, size: Floats) -> Plan:
+    """Run given sizes through the year, whatever the limits: the least unserved energy, and then the least fuel."""
+    unbounded: dict[str, Any] = {name: Asset(a.costs, np.inf) for name, a in zip(ASSETS, problem.assets, strict=True)}
+    free = replace(problem, limits=Limits(lpsp=1), contracts=(), **unbounded)
+    net_kw = problem.load_kw - problem.renewable_kw(size)
+    level_kwh = levels(net_kw, plant(problem, size), 2 if size[DIESEL] else 1)
+    rest_kw = np.maximum(net_kw - output_kw(problem, level_kwh), 0)
+    diesel_kw = np.minimum(rest_kw, size[DIESEL])
+    cost = sum(supply_costs(free, size, diesel_kw.sum(), (problem.load_kw - rest_kw + diesel_kw).sum()).values())
+    return assemble(free, Solution(size, (), level_kwh, 0.0, cost, cost))
+
+
 def optimise(problem: Problem, solver: Solver | None = None) -> Plan:
     """The least-cost plan. If there is none, the error says which limit fails, when, and by how much."""
-    from mglib.model.planning.diagnosis import explain
-
     solver = solver or Solver()
     try:
         return assemble(problem, fast.solve(problem, solver.gap, solver.time_limit_s))

@@ -17,7 +17,8 @@ from mglib.model.planning.problem import BATTERY, DIESEL, Problem
 from mglib.model.planning.terms import contract_costs
 from mglib.model.specs import Interruptible, Shiftable
 
-MOST_BOXES, MOST_STATES, MOST_CONTRACTS, MOST_REGIONS = 20_000, 200_000, 8, 15
+MOST_BOXES, MOST_STATES, MOST_CONTRACTS, MOST_REGIONS = 100_000, 200_000, 8, 60
+SPAN = 14  # a region's reach in grains: wider makes fewer MILPs, but each is slower
 
 
 Need = tuple[Ints, Ints]  # the hours of a spell, and contracts of which one at least must act in it
@@ -50,14 +51,21 @@ class Regions:
             [list(contract_costs(c, 1, 1 / problem.years, problem.prices.payments).values()) for c in contracts]
         ).T
         # A contract that could act twice in one spell is taken to cover all of it with one event.
-        again = [isinstance(c, Interruptible) and max(c.min_start_gap_h, s) < SPELL_H + c.duration_h - 1 for c, s in zip(contracts, self.shortest_h, strict=True)]
+        again = [
+            isinstance(c, Interruptible) and max(c.min_start_gap_h, s) < SPELL_H + c.duration_h - 1
+            for c, s in zip(contracts, self.shortest_h, strict=True)
+        ]
         self.reach_h = np.where(again, SPELL_H, self.lengths_h)
-        starts = [(c.curtail_hour - self.hours[:, 0]) % 24 if isinstance(c, Shiftable) else np.full(len(self.hours), -1) for c in contracts]
+        starts = [
+            (c.curtail_hour - self.hours[:, 0]) % 24 if isinstance(c, Shiftable) else np.full(len(self.hours), -1)
+            for c in contracts
+        ]
         self.fixed_start = np.column_stack(starts)
         capacity_kw = np.array([c.capacity_kw for c in contracts], float)
         low = np.concatenate([[asset.least for asset in problem.assets], capacity_kw * whole])
         self.whole_range = self._box(low, np.concatenate([largest(problem), capacity_kw]), False)
         self.open = [self.whole_range]
+        self.capacity_weight = (self.signing + self.per_kwh * self.lengths_h) / 2
         # Shedding load gets any spell through, and very many contracts or events are too many to count out.
         few = len(contracts) <= MOST_CONTRACTS and math.prod(self.counted.astype(float) + 1) <= MOST_STATES
         self.useful = few and not problem.limits.lpsp and len(self.hours) > self.events.max() / 2
@@ -82,11 +90,13 @@ class Regions:
         """What every plan in the box must do: for each set of contracts that just fails a spell, use another."""
         bits = 1 << np.arange(len(self.events))
         needs = []
+        excess_kw = self.problem.load_kw - self.problem.renewable_kw(box.high) - box.high[DIESEL]
         for hours, works in zip(self.hours, self.works(box.high), strict=True) if self.useful else ():
+            over = hours[excess_kw[hours] > 0]
             for mask in np.flatnonzero(~works):
                 unused = np.flatnonzero(mask & bits == 0)
                 if works[mask | bits[unused]].all():
-                    needs.append((hours, unused))
+                    needs.append((np.arange(over[0], over[-1] + 1), unused))
         return needs
 
     def _plane(self, centre: Floats) -> tuple[float, Floats, Floats]:
@@ -126,8 +136,12 @@ class Regions:
         """Regions that hold every plan within `margin` of the best bound. Plans above `ceiling` are ruled out."""
         leaves: list[Box] = []
         p = self.problem
-        easing = [p.wind_per_kw[self.hours].mean(), 0.0, 0.3 * p.storage.kw_per_kwh, 0.0] if self.useful else np.zeros(4)
-        while self.open and self.bound < min(ceiling, leaves[0].bound + margin if leaves and self.budget > 0 else math.inf):
+        easing = (
+            [p.wind_per_kw[self.hours].mean(), 0.0, 0.3 * p.storage.kw_per_kwh, 0.0] if self.useful else np.zeros(4)
+        )
+        while self.open and self.bound < min(
+            ceiling, leaves[0].bound + margin if leaves and self.budget > 0 else math.inf
+        ):
             box = heapq.heappop(self.open)
             reach = (ceiling - box.bound) / np.maximum(np.abs(box.slope), 1e-12)
             low, high = box.low.copy(), box.high.copy()
@@ -135,25 +149,33 @@ class Regions:
             high[:4] = np.where(box.slope > 0, np.minimum(high[:4], low[:4] + reach), high[:4])
             weight = np.maximum(np.abs(box.slope), p.unit_costs[DIESEL] * np.array(easing))
             weight[self.pinned & (box.slope < 0)] = 0
-            widths = (high - low) * np.concatenate([weight, (self.signing + self.per_kwh * self.lengths_h) / 8])
+            widths = (high - low) * np.concatenate([weight, self.capacity_weight])
             k = widths.argmax()
             if widths[k] <= grain or self.budget <= 0:
-                leaves.append(Box(box.bound, low, high, box.slope))
+                trimmed = self._box(low, high) if self.budget > 0 else box
+                if trimmed.bound > box.bound + grain / 10:  # trimming has cost it its best corner
+                    heapq.heappush(self.open, trimmed)
+                else:
+                    leaves.append(Box(box.bound, low, high, box.slope))
                 continue
             middle = np.where(np.arange(len(low)) == k, (low + high) / 2, np.nan)
             for half in ((low, np.fmin(high, middle)), (np.fmax(low, middle), high)):
                 heapq.heappush(self.open, self._box(*half))
             self.budget -= 2
-        return _merged(leaves, 25 * grain / max(p.unit_costs[DIESEL], 1e-9) if self.budget > 0 else math.inf)
+        return _merged(
+            leaves,
+            np.concatenate([[0, 0, 0, p.unit_costs[DIESEL]], self.capacity_weight]),
+            SPAN * grain if self.budget > 0 else math.inf,
+        )
 
 
-def _merged(leaves: list[Box], within_kw: float) -> list[Box]:
+def _merged(leaves: list[Box], weight: Floats, within: float) -> list[Box]:
     """Boxes around the leaves whose diesel ratings lie near each other, best first."""
     regions: list[Box] = []
     leaves = sorted(leaves)
     while leaves:
-        reach_kw = within_kw if len(regions) < MOST_REGIONS else math.inf
-        near = [abs(box.low[DIESEL] - leaves[0].low[DIESEL]) <= reach_kw for box in leaves]
+        reach = within if len(regions) < MOST_REGIONS else math.inf
+        near = [(weight * np.abs(box.low - leaves[0].low)).max() <= reach for box in leaves]
         low, high = (np.array([getattr(box, side) for box in leaves])[near] for side in ("low", "high"))
         regions.append(Box(leaves[0].bound, low.min(axis=0), high.max(axis=0), np.zeros(4)))
         leaves = [box for box, taken in zip(leaves, near, strict=True) if not taken]

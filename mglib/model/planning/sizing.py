@@ -47,7 +47,9 @@ def size_for(problem: Problem, events: tuple[Event, ...], deadline: float = math
             programme.set_integer(whole)
             whole, last = [], None
             continue
-        size = np.array([round(x / a.unit) * a.unit if a.unit else x for x, a in zip(point, problem.assets, strict=False)])
+        size = np.array(
+            [round(x / a.unit) * a.unit if a.unit else x for x, a in zip(point, problem.assets, strict=False)]
+        )
         constant += sum(event_costs(problem, events).values())
         level_kwh = _levels(problem, size, load_kw, point[UNSERVED])
         found = Solution(size, events, level_kwh, point[UNSERVED], proof.objective + constant, proof.bound + constant)
@@ -93,12 +95,14 @@ def _levels(problem: Problem, size: Floats, load_kw: Floats, unserved_kwh: float
 def output_kw(problem: Problem, level_kwh: Floats) -> Floats:
     """What the battery gives the bus to follow these levels; negative when it charges."""
     fall_kwh = -np.diff(level_kwh)
-    return fall_kwh * np.where(fall_kwh > 0, problem.storage.discharge_efficiency, 1 / problem.storage.charge_efficiency)
+    return fall_kwh * np.where(
+        fall_kwh > 0, problem.storage.discharge_efficiency, 1 / problem.storage.charge_efficiency
+    )
 
 
 def _by_plain_lp(problem: Problem, events: tuple[Event, ...], deadline: float) -> tuple[Solution, list[Cut]]:
     """Where Eq. 15 binds, stored energy has more than three bands of value, so HiGHS finds the prices."""
-    from mglib.model.planning import plain
+    from mglib.model.planning import plain  # cvxpy is slow to import, and the compiled route does without it
 
     found, model = plain.size_for(problem, events, deadline - time.monotonic())
     if not problem.contracts:

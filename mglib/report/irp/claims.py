@@ -27,7 +27,9 @@ def findings(result: Result) -> dict[str, Callable[[], Finding]]:
     def falling(*cases: str) -> Finding:
         """Each case is cheaper than the one before, by more than the gaps leave in doubt."""
         holds = all(plans[b].total_cost < plans[a].proof.bound for a, b in pairwise(cases))
-        return holds, "Savings against Case 1: " + ", ".join(f"{result.saving(c):,.0f} in Case {c}" for c in cases) + "."
+        return holds, "Savings against Case 1: " + ", ".join(
+            f"{result.saving(c):,.0f} in Case {c}" for c in cases
+        ) + "."
 
     def offered(case: str, kind: type) -> list[int]:
         return [k for k, contract in enumerate(plans[case].problem.contracts) if isinstance(contract, kind)]
@@ -39,7 +41,9 @@ def findings(result: Result) -> dict[str, Callable[[], Finding]]:
         return [plans[case].problem.contracts[k].events_per_year for k in offered(case, kind)]
 
     def used(kind: type, *cases: str) -> str:
-        return "Events by group: " + "; ".join(f"{counts(c, kind)} of {limits(c, kind)} in Case {c}" for c in cases) + "."
+        return (
+            "Events by group: " + "; ".join(f"{counts(c, kind)} of {limits(c, kind)} in Case {c}" for c in cases) + "."
+        )
 
     def paid_more(kind: type, *cases: str) -> Finding:
         paid = [sum(plans[c].contract_cost(k, "compensation") for k in offered(c, kind)) for c in cases]
@@ -48,20 +52,32 @@ def findings(result: Result) -> dict[str, Callable[[], Finding]]:
 
     def at_limit(*names: str) -> Finding:
         built = [(plans[c].capacity[n], getattr(plans[c].problem, n.split("_")[0]).most) for c in "123" for n in names]
-        return all(size > most - 1e-6 for size, most in built), "Built: " + ", ".join(f"{s:.0f} of {m:.0f}" for s, m in built) + "."
+        return all(size > most - 1e-6 for size, most in built), "Built: " + ", ".join(
+            f"{s:.0f} of {m:.0f}" for s, m in built
+        ) + "."
 
     def as_bid(field: str, term: str) -> Finding:
         plan, bids = plans["2 free"], offered("2 free", Interruptible)
-        pairs = [(max((getattr(e, field) for e in plan.events_of(k)), default=0), getattr(plan.problem.contracts[k], term)) for k in bids]
-        return all(a > b - 1e-6 for a, b in pairs), "Chosen freely: " + ", ".join(f"{a:.3g} of {b:g}" for a, b in pairs) + "."
+        pairs = [
+            (max((getattr(e, field) for e in plan.events_of(k)), default=0), getattr(plan.problem.contracts[k], term))
+            for k in bids
+        ]
+        return all(a > b - 1e-6 for a, b in pairs), "Chosen freely: " + ", ".join(
+            f"{a:.3g} of {b:g}" for a, b in pairs
+        ) + "."
 
     def less_diesel() -> Finding:
         (kw1, kwh1), (kw2, kwh2) = ((plans[c].capacity["diesel_kw"], plans[c].yearly_kwh("diesel_kw")) for c in "12")
-        return kw2 < kw1 and kwh2 < kwh1, f"From Case 1 to 2 the rating moves by {kw2 - kw1:.1f} kW and yearly output by {kwh2 - kwh1:,.0f} kWh."
+        return (
+            kw2 < kw1 and kwh2 < kwh1,
+            f"From Case 1 to 2 the rating moves by {kw2 - kw1:.1f} kW and yearly output by {kwh2 - kwh1:,.0f} kWh.",
+        )
 
     def carbon() -> Finding:
         high, low = plans["21 reference"].total_cost - plans["21"].total_cost, result.saving("21 low carbon price")
-        return high > low + slack("21"), f"At 30 times the bids, contracts save {high:,.0f} at the high carbon price and {low:,.0f} at the low."
+        return high > low + slack(
+            "21"
+        ), f"At 30 times the bids, contracts save {high:,.0f} at the high carbon price and {low:,.0f} at the low."
 
     cut, moved = Interruptible, Shiftable
     return {
@@ -102,5 +118,14 @@ def enter_claims(book: Ledger, result: Result, contradictions: dict[str, str]) -
                 holds, evidence = tests[name]()
             except KeyError:  # the parameters leave out a case that it needs
                 continue
-            cause = "" if holds else CAUSES.get(name, "Which contracts pay turns on the stand-in year's few highest peaks.")
-            book.claim(source, case, name, holds, f"{evidence} {cause}".strip(), contradictions.get(CONTRADICTED.get(name, ""), ""))
+            cause = (
+                "" if holds else CAUSES.get(name, "Which contracts pay turns on the stand-in year's few highest peaks.")
+            )
+            book.claim(
+                source,
+                case,
+                name,
+                holds,
+                f"{evidence} {cause}".strip(),
+                contradictions.get(CONTRADICTED.get(name, ""), ""),
+            )

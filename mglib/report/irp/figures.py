@@ -18,7 +18,9 @@ def load_curves(result: Result) -> Figure:
     figure, (year, duration, top) = panels(1, 3, width_ratios=[2.2, 1, 1])
     year.plot(np.arange(len(load_kw)) / 24, load_kw, color="#999999", linewidth=0.3)
     peaks = [e.start + int(load_kw[e.start : e.start + e.duration_h].argmax()) for e in plan.events]
-    year.scatter(np.array(peaks) / 24, load_kw[peaks], color=COLOURS["contracts"], s=22, zorder=3, label="Case 2's events")
+    year.scatter(
+        np.array(peaks) / 24, load_kw[peaks], color=COLOURS["contracts"], s=22, zorder=3, label="Case 2's events"
+    )
     year.set(title="In time order", ylabel="Load (kW)", ylim=(0, 1.05 * load_kw.max()))
     month_axis(year)
     for ax, hours, title in ((duration, len(load_kw), "Sorted"), (top, 40, "The top 40 hours")):
@@ -57,7 +59,9 @@ def cost_breakdown(result: Result) -> Figure:
     items = pd.DataFrame({case: _items(result.plans[case]) for case in "12"}).fillna(0) / 1000
     figure, axes = panels(1, 2, height=2.9, sharey=True)
     colours = [COLOURS.get(name, "#444444") for name in items.index]
-    for ax, values, title in zip(axes, (items["2"], items["2"] - items["1"]), ("Case 2", "Change from Case 1"), strict=True):
+    for ax, values, title in zip(
+        axes, (items["2"], items["2"] - items["1"]), ("Case 2", "Change from Case 1"), strict=True
+    ):
         ax.bar_label(ax.barh(items.index, values, color=colours), fmt="{:,.1f}", padding=3)
         ax.set(title=title, xlabel="Present value (thousand $)")
         ax.margins(x=0.2)
@@ -69,11 +73,19 @@ def savings(rows: pd.DataFrame) -> Figure:
     """Each case's saving and rating, ours and the paper's, from the ledger."""
     figure, axes = panels(2, height=5, sharex=True)
     cases = list(dict.fromkeys(rows[rows["quantity"] == "diesel_kw"]["case"]))
-    for ax, quantity, label in zip(axes, ("saving", "diesel_kw"), ("Saving against Case 1 ($)", "Diesel rating (kW)"), strict=True):
+    for ax, quantity, label in zip(
+        axes, ("saving", "diesel_kw"), ("Saving against Case 1 ($)", "Diesel rating (kW)"), strict=True
+    ):
         part = rows[rows["quantity"] == quantity]
-        at, printed, ours = [cases.index(c) for c in part["case"]], part["published"].astype(float), part["computed"].astype(float)
+        at, printed, ours = (
+            [cases.index(c) for c in part["case"]],
+            part["published"].astype(float),
+            part["computed"].astype(float),
+        )
         ax.vlines(at, printed, ours, color="#bbbbbb")
-        ax.scatter(at, printed, marker="s", facecolor="white", edgecolor=COLOURS["published"], label="published", zorder=3)
+        ax.scatter(
+            at, printed, marker="s", facecolor="white", edgecolor=COLOURS["published"], label="published", zorder=3
+        )
         ax.scatter(at, ours, color=COLOURS["computed"], s=22, label="computed", zorder=4)
         ax.set_ylabel(label)
         thousands(ax.yaxis)
@@ -88,7 +100,9 @@ def bids(result: Result, rows: pd.DataFrame) -> Figure:
     figure, ax = panels(height=2.9)
     part = rows[(rows["quantity"] == "saving") & rows["case"].isin(["2", "7", "8", "9"])]
     multiples = [result.params.case(case).interruptible_bids for case in part["case"]]
-    ax.plot(multiples, part["published"].astype(float), "s--", color=COLOURS["published"], mfc="white", label="published")
+    ax.plot(
+        multiples, part["published"].astype(float), "s--", color=COLOURS["published"], mfc="white", label="published"
+    )
     ax.plot(multiples, part["computed"].astype(float), "o-", color=COLOURS["computed"], label="computed")
     for (name, multiple), colour in zip(result.break_even.items(), SERIES[1:], strict=False):
         ax.axvline(multiple, color=colour, linestyle=":", label=f"break-even, {name.replace('_', ' ')}")
@@ -101,7 +115,11 @@ def bids(result: Result, rows: pd.DataFrame) -> Figure:
 def toy(plan: Plan) -> Figure:
     figure, ax = panels(height=2.8)
     draw_hours(ax, plan, 0, plan.problem.hours)
-    ax.set(xlabel="Time (h)", ylabel="Power (kW)", title=f"Diesel {plan.capacity['diesel_kw']:.0f} kW, total ${plan.total_cost:,.0f}")
+    ax.set(
+        xlabel="Time (h)",
+        ylabel="Power (kW)",
+        title=f"Diesel {plan.capacity['diesel_kw']:.0f} kW, total ${plan.total_cost:,.0f}",
+    )
     legend_below(figure)
     return figure
 

@@ -56,7 +56,9 @@ def ledger(result: Result) -> pd.DataFrame:
 def prediction_errors(rows: pd.DataFrame) -> dict[str, float]:
     """Median errors over the cases that were not fitted: kW on the rating, a share on the saving."""
     rows = rows[rows["basis"] == "predicted"]
-    ratings, savings = (rows[rows["quantity"] == name][["published", "computed"]].astype(float) for name in ("diesel_kw", "saving"))
+    ratings, savings = (
+        rows[rows["quantity"] == name][["published", "computed"]].astype(float) for name in ("diesel_kw", "saving")
+    )
     return {
         "diesel_kw": (ratings["computed"] - ratings["published"]).abs().median(),
         "saving": (savings["computed"] / savings["published"] - 1).abs().median(),

@@ -26,14 +26,18 @@ class Printed:
         for group, contract in enumerate((c for c in offered if isinstance(c, Interruptible) == (kind == "il")), 1):
             events = self.values[case, f"{kind}{group}_events"]
             kwh = events * contract.capacity_kw * getattr(contract, "duration_h", 1)
-            for key, cost in contract_costs(contract, contract.capacity_kw * (events > 0), kwh, self.params.finance.years).items():
+            for key, cost in contract_costs(
+                contract, contract.capacity_kw * (events > 0), kwh, self.params.finance.years
+            ).items():
                 costs[key] += cost
         return costs
 
     def per_multiple(self, case: str, kind: str) -> float:
         """What a case's printed plan costs more for each further multiple of the base bids."""
         row = self.params.case(case)
-        return self.contract_costs(case, kind)["compensation"] / (row.interruptible_bids if kind == "il" else row.shiftable_bids)
+        return self.contract_costs(case, kind)["compensation"] / (
+            row.interruptible_bids if kind == "il" else row.shiftable_bids
+        )
 
     def contradictions(self) -> dict[str, str]:
         """Each contradiction that the arithmetic confirms, by a short name."""
@@ -41,7 +45,9 @@ class Printed:
         at9, at18 = t("8") + 10 * step8, t("17") + 10 * self.per_multiple("17", "sl")
         crossing = ((t("8") - 20 * step8) - (t("7") - 10 * step7)) / (step7 - step8)
         first = self.params.interruptible[0]
-        longer = contract_costs(first, 0, first.events_per_year * first.capacity_kw * (4 - first.duration_h), self.params.finance.years)["compensation"]
+        longer = contract_costs(
+            first, 0, first.events_per_year * first.capacity_kw * (4 - first.duration_h), self.params.finance.years
+        )["compensation"]
         stated, limit = self.values["2", "break_even_last_group"], self.params.interruptible[1].events_per_year
         events = {case: self.values[case, "il2_events"] for case in ("2", "7", "14")}
         tests = {
@@ -64,7 +70,10 @@ class Printed:
                 f"Case 2's plan with group 1's events stretched to 4 h costs at most {t('2'):,.0f} + {longer:,.0f} = "
                 f"{t('2') + longer:,.0f}, less than Case 13's {t('13'):,.0f}.",
             ),
-            "14": (events["14"] > limit, f"Case 14 lists {events['14']:.0f} events for group 2, whose limit is {limit}."),
+            "14": (
+                events["14"] > limit,
+                f"Case 14 lists {events['14']:.0f} events for group 2, whose limit is {limit}.",
+            ),
             "18": (
                 at18 < t("18"),
                 f"Case 17's plan at Case 18's bids costs {t('17'):,.0f} + {at18 - t('17'):,.0f} = {at18:,.0f}, less than "

@@ -59,9 +59,17 @@ class Params(YearParams):
         if case.planner == "traditional":
             return ()
         terms = case.model_dump(include={"events_per_year", "duration_h"}, exclude_none=True)
-        hours = dict(zip(("curtail_hour", "receive_from_hour", "receive_to_hour"), case.shift_hours or (), strict=False))
+        hours = dict(
+            zip(("curtail_hour", "receive_from_hour", "receive_to_hour"), case.shift_hours or (), strict=False)
+        )
         cut = [
-            c.changed(terms | {"whole": c.whole and case.whole, "compensation_per_kwh": c.compensation_per_kwh * case.interruptible_bids})
+            c.changed(
+                terms
+                | {
+                    "whole": c.whole and case.whole,
+                    "compensation_per_kwh": c.compensation_per_kwh * case.interruptible_bids,
+                }
+            )
             for c in self.interruptible[: case.interruptible_groups]
         ]
         moved = [
@@ -76,6 +84,13 @@ class Params(YearParams):
         if len(set(names)) < len(names) or not {"1", "2"} <= set(names):
             raise ValueError("cases: give each its own name, and keep 1 (the reference) and 2 (the base case)")
         for case in self.cases:
-            if case.shift_hours and not 0 < (case.shift_hours[1] - case.shift_hours[0]) % 24 <= (case.shift_hours[2] - case.shift_hours[0]) % 24:
-                raise ValueError(f"case {case.name}: shift_hours: the receiving window includes the curtail hour; move it")
+            if (
+                case.shift_hours
+                and not 0
+                < (case.shift_hours[1] - case.shift_hours[0]) % 24
+                <= (case.shift_hours[2] - case.shift_hours[0]) % 24
+            ):
+                raise ValueError(
+                    f"case {case.name}: shift_hours: the receiving window includes the curtail hour; move it"
+                )
         return self

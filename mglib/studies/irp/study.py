@@ -100,9 +100,11 @@ def drop_out(params: Params, year: Year, base: Plan, signs: Callable[[Plan], boo
 
 def solve(params: Params) -> Result:
     year, base = assemble(params), params.case("2")
-    # The cases with most events take longest, so they start first.
-    order = sorted(params.cases, key=lambda case: -sum(c.events_per_year for c in params.contracts(case)))
-    solved = dict(zip((case.name for case in order), each(lambda c: plan_case(params, year, c), order, "Cases"), strict=True))
+    # Cases with free terms or many events take longest, so they start first.
+    order = sorted(params.cases, key=lambda case: (case.whole, -sum(c.events_per_year for c in params.contracts(case))))
+    solved = dict(
+        zip((case.name for case in order), each(lambda c: plan_case(params, year, c), order, "Cases"), strict=True)
+    )
     result = Result(params, year, {case.name: solved[case.name] for case in params.cases}, {})
     last = min(base.interruptible_groups, len(params.interruptible)) - 1
     if not params.break_even or last < 0 or base.planner != "integrated":

@@ -88,7 +88,9 @@ class Params(StudyParams):
         if not (self.load or self.stand_in.load):
             raise ValueError("load: is missing; give `load: {file: ...}`, or stand_in.load with a daily shape")
         if self._needs_weather and not (self.weather or self.stand_in.weather):
-            raise ValueError("weather: is missing; give `weather: {file: ...}`, or pv.output and wind.speed or wind.output")
+            raise ValueError(
+                "weather: is missing; give `weather: {file: ...}`, or pv.output and wind.speed or wind.output"
+            )
         if not (self.pv or self.wind or self.diesel):
             raise ValueError("nothing makes power; add pv, wind or diesel")
         names = [contract.name for contract in (*self.interruptible, *self.shiftable)]
@@ -122,7 +124,11 @@ class Params(StudyParams):
         ready = {key: source.values for key, source in sources.items() if isinstance(source, Series)}
         weather = sources.get("weather")
         warnings = [warning for source in sources.values() for warning in source.warnings]
-        warnings += [f"The {key} is {s.origin}, not the site's own." for key, s in sources.items() if s.origin.startswith("a stand-in")]
+        warnings += [
+            f"The {key} is {s.origin}, not the site's own."
+            for key, s in sources.items()
+            if s.origin.startswith("a stand-in")
+        ]
         if not ready["load"].max() > 0:
             raise InputError(f"{sources['load'].origin}: the load is zero all year; check load.column")
         wind_per_kw, pv_per_kw = (ready.get(f"{name}.output", np.zeros(HOURS)) for name in ("wind", "pv"))
@@ -132,9 +138,17 @@ class Params(StudyParams):
             wind_per_kw = wind_output(hub_speed(weather, self.wind.hub_height_m, self.wind.shear), self.wind.curve)
         if self.pv and not self.pv.output and isinstance(weather, Weather):
             pv_per_kw = pv_output(weather, self.pv)
-        years = {name: len(v) // HOURS for name, v in (("load", ready["load"]), ("wind", wind_per_kw), ("PV", pv_per_kw))}
+        years = {
+            name: len(v) // HOURS for name, v in (("load", ready["load"]), ("wind", wind_per_kw), ("PV", pv_per_kw))
+        }
         if len(set(years.values()) - {1}) > 1:
             spans = ", ".join(f"{name} {count}" for name, count in years.items())
             raise InputError(f"the series cover different numbers of years ({spans}); set `year` so that they agree")
         hours = HOURS * max(years.values())  # a single year repeats beside several
-        return Inputs(np.resize(ready["load"], hours), np.resize(wind_per_kw, hours), np.resize(pv_per_kw, hours), sources, list(dict.fromkeys(warnings)))
+        return Inputs(
+            np.resize(ready["load"], hours),
+            np.resize(wind_per_kw, hours),
+            np.resize(pv_per_kw, hours),
+            sources,
+            list(dict.fromkeys(warnings)),
+        )

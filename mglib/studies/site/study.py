@@ -31,17 +31,21 @@ class Result:
         p, plan = self.params, self.plan
         diesel_kwh, served_kwh = plan.yearly_kwh("diesel_kw"), plan.served_kwh
         present_kwh = served_kwh * annuity(p.finance.discount_rate, p.finance.years)
-        return plan.summary() | plan.shares | {
-            "currency": p.currency,
-            "cost_per_kwh": plan.total_cost / present_kwh if present_kwh > 0 else None,
-            "served_kwh_per_year": served_kwh,
-            "fuel_l_per_year": diesel_kwh * p.diesel.fuel_l_per_kwh if p.diesel else 0.0,
-            "co2_t_per_year": diesel_kwh * p.carbon.intensity_kg_per_kwh(p.diesel) / 1000,
-            "diesel_alone_cost": self.diesel_alone_cost,
-            "saving": None if self.diesel_alone_cost is None else self.diesel_alone_cost - plan.total_cost,
-            "contract_worth": self.contract_worth,
-            "warnings": self.inputs.warnings,
-        }
+        return (
+            plan.summary()
+            | plan.shares
+            | {
+                "currency": p.currency,
+                "cost_per_kwh": plan.total_cost / present_kwh if present_kwh > 0 else None,
+                "served_kwh_per_year": served_kwh,
+                "fuel_l_per_year": diesel_kwh * p.diesel.fuel_l_per_kwh if p.diesel else 0.0,
+                "co2_t_per_year": diesel_kwh * p.carbon.intensity_kg_per_kwh(p.diesel) / 1000,
+                "diesel_alone_cost": self.diesel_alone_cost,
+                "saving": None if self.diesel_alone_cost is None else self.diesel_alone_cost - plan.total_cost,
+                "contract_worth": self.contract_worth,
+                "warnings": self.inputs.warnings,
+            }
+        )
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return {"dispatch": self.plan.hourly, "events": self.plan.event_table(), "cash_flow": self.cash_flow()}

@@ -1,0 +1,58 @@
+"""Stochastic network calculus: envelopes of a cumulative flow, their bounding functions, and min-plus convolution."""
+
+from dataclasses import dataclass
+from functools import reduce
+from itertools import product
+
+import numpy as np
+
+from mglib.arrays import Floats
+
+
+def window_sums(flow: Floats, horizon: int) -> Floats:
+    """Row t, column k: the total of the k steps that end at t, for k from 0 to `horizon`. The series is cyclic."""
+    total = np.concatenate([[0], np.cumsum(np.concatenate([flow[-horizon:], flow]))])
+    ends = np.arange(len(flow))[:, None] + horizon + 1
+    return total[ends] - total[ends - np.arange(horizon + 1)]
+
+
+@dataclass(frozen=True)
+class Envelope:
+    """A curve over window lengths, and how far the flow strays beyond it (Ma Eq. 1-2)."""
+
+    curve: Floats
+    strays: Floats
+    """Sorted samples of the furthest that any window ending at one instant lies beyond the curve."""
+
+    @classmethod
+    def of(cls, flow: Floats, horizon: int, quantile: float) -> "Envelope":
+        """An upper envelope for a quantile above one half, otherwise a lower one."""
+        sums = window_sums(flow, horizon)
+        curve = np.quantile(sums, quantile, axis=0)
+        return cls(curve, np.sort((np.sign(quantile - 0.5) * (sums - curve)).max(axis=1)))
+
+    def bounding(self, x: Floats, scale: float = 1.0) -> Floats:
+        """The chance that `scale` copies of the flow stray by more than x."""
+        return 1 - np.searchsorted(scale * self.strays, x, side="right") / len(self.strays)
+
+    def margin(self, chance: float) -> float:
+        """The least x that is exceeded with at most this chance."""
+        return float(self.strays[max(len(self.strays) - 1 - int(chance * len(self.strays) + 1e-9), 0)])
+
+
+def convolve(*functions: Floats) -> Floats:
+    """Min-plus convolution on a shared grid from zero: (f * g)(x) is the least f(y) + g(x - y)."""
+    return reduce(lambda f, g: np.array([(f[: k + 1] + g[k::-1]).min() for k in range(len(f))]), functions)
+
+
+def margins(envelopes: list[Envelope], chance: float, steps: int) -> Floats:
+    """A row of margins for each way to share a chance among the envelopes in `steps` equal parts.
+
+    The convolution of their bounding functions is at most `chance` at the sum of any row.
+    """
+    shares = [parts for parts in product(range(steps + 1), repeat=len(envelopes)) if sum(parts) == steps]
+    rows = np.unique(
+        [[e.margin(chance * part / steps) for e, part in zip(envelopes, parts, strict=True)] for parts in shares],
+        axis=0,
+    )
+    return rows[[(rows <= row).all(axis=1).sum() == 1 for row in rows]]  # a row that another beats everywhere is no use

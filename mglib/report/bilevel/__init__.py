@@ -1,0 +1,1 @@
+"""The ledger and figures of Ma et al. 2019."""

@@ -1,0 +1,100 @@
+"""The three sizing methods on one site with one set of prices, each design replayed on the same year."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from mglib import api
+from mglib.arrays import Floats
+from mglib.inputs.series import Weather
+from mglib.inputs.year import Year
+from mglib.model.planning.plan import Plan, optimise, replay
+from mglib.model.planning.problem import Asset, Problem
+from mglib.model.specs import Limits, Storage
+from mglib.report.figures import COLOURS, legend_below, panels, thousands
+from mglib.report.plans import ITEMS, cost_table
+from mglib.studies.bilevel import study as bilevel
+from mglib.studies.site import study as site
+from mglib.studies.site.params import Params
+from mglib.studies.swarm.study import protocol
+
+
+def site_problem(params: Params) -> Problem:
+    return replace(site.problem(params, params.read_inputs()), contracts=())
+
+
+def by_chronology(problem: Problem) -> tuple[Floats, float]:
+    """Zhu's method. Each method returns its sizes, and the net present cost that it expects of them."""
+    plan = optimise(problem)
+    return np.array(list(plan.capacity.values())), plan.total_cost
+
+
+def by_scenarios(problem: Problem, params: Params, around: str) -> tuple[Floats, float]:
+    """Ma's method, in units of 1 kW or kWh at the site's lifetime prices. Battery life is in those, so wear is free."""
+    wind, pv, battery, diesel = (
+        {"unit_kw": 1, "capital_per_kw": cost, "maintenance_per_kw": 0} for cost in problem.unit_costs.tolist()
+    )
+    yearly = problem.prices.payments
+    physics = problem.storage.model_dump(include=set(Storage.model_fields))
+    prices = {
+        "unit_kwh": 1,
+        "energy_per_kwh": battery["capital_per_kw"],
+        "power_per_kw": 0,
+        "inverter_per_kw": 0,
+        "cycles": 1e9,
+    }
+    same = api.load("bilevel", {
+        "finance": params.finance.model_dump(),
+        "wind": wind,
+        "pv": pv,
+        "generator": diesel | {"fuel": {"a_per_kw2_h": 0, "b_per_kwh": problem.prices.fuel_per_kwh / yearly, "segments": 1}},
+        "battery": physics | prices,
+        "scenarios.around": around,
+    })  # fmt: skip
+    year = Year(problem.load_kw, problem.wind_per_kw, problem.pv_per_kw, Weather("the site's"), "the site's", ())
+    sized = bilevel.size(same, year, same.cases[0].changed({"budget_h": 12, "curtailment": 1}))
+    return sized.design[[0, 1, 3, 2]], sized.total_cost * 365 * yearly
+
+
+def by_swarm(problem: Problem) -> tuple[Floats, float]:
+    """The PSO paper's method: no diesel, its LPSP limit, and one group of its runs."""
+    paper, peak_kw = api.load("swarm"), problem.load_kw.max()
+    wind, pv, battery = (
+        Asset(a.costs, reach * peak_kw) for a, reach in zip(problem.assets, (10, 10, 40), strict=False)
+    )
+    park = replace(problem, wind=wind, pv=pv, battery=battery, diesel=Asset(), limits=Limits(lpsp=paper.lpsp))
+    size = np.append(protocol(park, paper.swarm, paper.protocol.changed({"groups": 1})).mean_design, 0)
+    return size, float(problem.unit_costs @ size)
+
+
+def replays(problem: Problem, designs: dict[str, tuple[Floats, float]]) -> tuple[pd.DataFrame, dict[str, Plan]]:
+    plans = {name: replay(problem, size) for name, (size, _) in designs.items()}
+    rows = {
+        name: plan.capacity
+        | {"expected_cost": designs[name][1], "replayed_cost": plan.total_cost, "unserved_%": 100 * plan.shares["lpsp"]}
+        | {"hours_short": int((plan.hourly.unserved_kw > 1e-3).sum())}
+        for name, plan in plans.items()
+    }
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("method"), plans
+
+
+def figure(table: pd.DataFrame, plans: dict[str, Plan], currency: str) -> Figure:
+    costs = pd.DataFrame({name: cost_table(plan)["Total"] for name, plan in plans.items()}).T
+    costs = costs[[item for item in ITEMS.values() if item in costs and item in COLOURS]].fillna(0) / 1e6
+    made, (spent, short) = panels(1, 2, sharey=True, width_ratios=[2, 1])
+    costs.plot.barh(ax=spent, stacked=True, color=COLOURS, legend=False, linewidth=0)
+    spent.plot(
+        table["expected_cost"] / 1e6, range(len(table)), "D", color=COLOURS["load"], label="what the method expected"
+    )
+    spent.set(xlabel=f"Net present cost (million {currency})", title="Cost in the replay")
+    short.bar_label(
+        short.barh(range(len(table)), table["hours_short"], height=0.5, color=COLOURS["unserved"]), padding=3
+    )
+    short.set(xlabel="Time with unserved load (h a year)", title="Shortfalls")
+    short.margins(x=0.2)
+    thousands(short.xaxis)
+    spent.invert_yaxis()
+    legend_below(made)
+    return made

@@ -1,0 +1,113 @@
+"""The front page: how much of each paper is reproduced, at a glance."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from mglib.report import ensemble
+from mglib.report.figures import MARKERS, VERDICT_COLOURS, figure_html, legend_below, panels
+from mglib.report.html import page
+from mglib.report.ledger import BASES, VERDICTS, counts
+from mglib.report.text import table_html
+from mglib.studies import PAPERS
+
+QUESTIONS = {
+    "irp": "What do interruptible and shiftable load contracts save in a 25-year plan?",
+    "bilevel": "How do uncertainty and demand management change the sizing?",
+    "dispatch": "How do cost, emissions and consumer satisfaction trade off over a day?",
+    "swarm": "What wind, PV and battery serve an industrial park without fuel?",
+}
+
+
+def tally(ledger: pd.DataFrame) -> Figure:
+    studies = ledger.groupby("study", sort=False)
+    figure, axes = panels(1, len(studies), height=2.7, sharey=True, squeeze=False)
+    for ax, (study, part) in zip(axes.flat, studies, strict=True):
+        table = counts(part)
+        shares, left = 100 * table.div(table.sum(axis=1).clip(lower=1), axis=0), np.zeros(len(BASES))
+        for verdict in VERDICTS:
+            bars = ax.barh(BASES, shares[verdict], left=left, color=VERDICT_COLOURS[verdict], label=verdict)
+            labels = [str(n) if share > 6 else "" for n, share in zip(table[verdict], shares[verdict], strict=True)]
+            ax.bar_label(
+                bars,
+                labels,
+                label_type="center",
+                fontsize=8,
+                color="white" if verdict in ("match", "erratum") else "black",
+            )
+            left += shares[verdict].to_numpy()
+        ax.set(title=PAPERS[study], xlabel="Share of rows (%)", xlim=(0, 100), xticks=[0, 50, 100])
+        ax.grid(False)
+    axes.flat[0].invert_yaxis()
+    legend_below(figure)
+    return figure
+
+
+def agreement(ledger: pd.DataFrame) -> Figure:
+    """Published against computed, on logarithmic axes, with the ratio below where small errors can be seen."""
+    numbers = ledger[(ledger["basis"] != "claim") & (ledger["unit"] != "s")]
+    numbers = numbers.assign(x=numbers["published"].astype(float), y=pd.to_numeric(numbers["computed"]))
+    studies = numbers[(numbers["x"] > 0) & (numbers["y"] > 0)].groupby("study", sort=False)
+    figure, axes = panels(2, len(studies), height=4.8, sharex="col", squeeze=False)
+    for (top, bottom), (study, part) in zip(axes.T, studies, strict=True):
+        top.axline((1, 1), (10, 10), color="#999999", linewidth=0.8)
+        bottom.axhspan(0.95, 1.05, color="#e4e4e4")
+        for verdict, marker in zip(VERDICTS, MARKERS, strict=False):
+            own, style = (
+                part[part["verdict"] == verdict],
+                {"s": 16, "marker": marker, "color": VERDICT_COLOURS[verdict], "zorder": 3},
+            )
+            top.scatter(own["x"], own["y"], label=verdict, **style)
+            bottom.scatter(own["x"], (own["y"] / own["x"]).clip(upper=2), **style)
+        top.set(xscale="log", yscale="log", title=PAPERS[study])
+        bottom.set(xlabel="Published (row's unit)", ylim=(-0.05, 2.05))
+    axes[0, 0].set_ylabel("Computed (row's unit)")
+    axes[1, 0].set_ylabel("Computed / published")
+    legend_below(figure)
+    return figure
+
+
+def errata(ledger: pd.DataFrame) -> pd.DataFrame:
+    """Each contradiction once, with the rows that it touches."""
+    rows = ledger[ledger["verdict"] == "erratum"]
+    rows = rows.assign(paper=rows["study"].map(PAPERS), arithmetic=rows["note"].str.split(" Here: ").str[0])
+    where = rows.groupby(["paper", "arithmetic"], sort=False)["source"].agg(
+        lambda names: ", ".join(dict.fromkeys(names))
+    )
+    return where.reset_index().rename(columns={"source": "where"})[["paper", "where", "arithmetic"]]
+
+
+def index(ledger: pd.DataFrame, extras: bool, quick: bool, bands: pd.DataFrame | None, failures: list[str]) -> str:
+    studies = dict(list(ledger.groupby("study", sort=False)))
+    table = pd.concat({PAPERS[study]: counts(part) for study, part in studies.items()}, names=["paper"])
+    values = {
+        "papers": [(study, PAPERS[study], QUESTIONS[study]) for study in studies],
+        "tally": figure_html(tally(ledger), "Verdicts for each paper, by basis. The numbers on the bars count rows."),
+        "counts": table_html(table[table.sum(axis=1) > 0]),
+        "agreement": figure_html(
+            agreement(ledger),
+            "Each published number against ours. The grey band is 5% either way; ratios above 2 are drawn at 2. Zeros and run times are left out.",
+        ),
+        "errata": table_html(errata(ledger)) if (ledger["verdict"] == "erratum").any() else "",
+        "ensemble": "" if bands is None else table_html(ensemble.summary(bands)),
+        "spreads": []
+        if bands is None
+        else [_spread(study, part) for study, part in bands.groupby("study", sort=False)],
+    }
+    return page("index.html", title="Microgrid companion", extras=extras, quick=quick, failures=failures, **values)
+
+
+def _spread(study: str, part: pd.DataFrame) -> dict[str, str]:
+    claims = part[part["basis"] == "claim"]
+    return {
+        "paper": PAPERS[study],
+        "figure": figure_html(
+            ensemble.figure(part), "The 5-95% band of each result, over its published value; cut off at -0.5 and 3."
+        ),
+        "numbers": table_html(
+            ensemble.solved(part)[["source", "case", "quantity", "unit", "published", "low", "high", "inside"]]
+        ),
+        "claims": table_html(
+            claims[["source", "published", "holds", "draws"]].rename(columns={"published": "finding"})
+        ),
+    }

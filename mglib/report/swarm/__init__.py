@@ -1,0 +1,1 @@
+"""The ledger and figures of the PSO sizing paper."""

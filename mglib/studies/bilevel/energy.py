@@ -1,0 +1,66 @@
+"""The long timescale: a bound on the chance that a period's energy falls short (Eq. 1-5, 16-17).
+
+A deficit needs high demand or low supply, so the bound takes demand's upper envelope and supply's lower ones.
+The paper prints the opposite pair, which bounds a surplus.
+"""
+
+from dataclasses import dataclass
+
+import cvxpy as cp
+import numpy as np
+
+from mglib.arrays import Floats
+from mglib.inputs.year import Year
+from mglib.methods.network_calculus import Envelope, convolve, margins, window_sums
+from mglib.studies.bilevel.params import EnergyBalance
+
+
+@dataclass(frozen=True)
+class Envelopes:
+    spec: EnergyBalance
+    load: Envelope
+    wind: Envelope
+    pv: Envelope
+
+    @classmethod
+    def of(cls, year: Year, spec: EnergyBalance, as_printed: bool = False) -> "Envelopes":
+        high = 1 - spec.envelope_quantile if as_printed else spec.envelope_quantile
+        supply = (Envelope.of(flow, spec.horizon_h, 1 - high) for flow in (year.wind_per_kw, year.pv_per_kw))
+        return cls(spec, Envelope.of(year.load_kw, spec.horizon_h, high), *supply)
+
+    def constraints(
+        self, wind_kw: cp.Expression, pv_kw: cp.Expression, firm_kw: cp.Expression, most_kw: Floats
+    ) -> list[cp.Constraint]:
+        """Eq. 17 at x = 0. The convolution picks the best way to share the limit out, so that choice is a binary."""
+        if self.spec.limit >= 1:
+            return []
+        ways = margins([self.load, self.wind, self.pv], self.spec.limit, self.spec.steps)
+        picked, room_kwh = cp.Variable(len(ways), boolean=True), cp.Variable()
+        wind_if, pv_if = cp.Variable(len(ways), nonneg=True), cp.Variable(len(ways), nonneg=True)  # size times pick
+        return [
+            room_kwh
+            <= firm_kw * self.spec.horizon_h - (self.load.curve - wind_kw * self.wind.curve - pv_kw * self.pv.curve),
+            room_kwh >= ways[:, 0] @ picked + ways[:, 1] @ wind_if + ways[:, 2] @ pv_if,
+            cp.sum(picked) == 1,
+            cp.sum(wind_if) == wind_kw,
+            cp.sum(pv_if) == pv_kw,
+            wind_if <= most_kw[0] * picked,
+            pv_if <= most_kw[1] * picked,
+        ]
+
+    def bound(self, wind_kw: float, pv_kw: float, firm_kw: float) -> float:
+        """Eq. 16-17 for one design: the convolution of the three bounding functions, at the room that it leaves."""
+        room_kwh = (
+            firm_kw * self.spec.horizon_h - (self.load.curve - wind_kw * self.wind.curve - pv_kw * self.pv.curve).max()
+        )
+        if room_kwh < 0:
+            return 1.0
+        x_kwh = np.linspace(0, room_kwh, 1500)
+        functions = self.load.bounding(x_kwh), self.wind.bounding(x_kwh, wind_kw), self.pv.bounding(x_kwh, pv_kw)
+        return min(float(convolve(*functions)[-1]), 1.0)
+
+
+def loss_frequency(year: Year, horizon_h: int, wind_kw: float, pv_kw: float, firm_kw: float) -> float:
+    """Eq. 3, counted: the share of hours at which some window within the horizon has a deficit."""
+    net_kw = year.load_kw - wind_kw * year.wind_per_kw - pv_kw * year.pv_per_kw
+    return float((window_sums(net_kw, horizon_h).max(axis=1) > firm_kw * horizon_h).mean())

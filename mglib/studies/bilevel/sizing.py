@@ -1,0 +1,107 @@
+"""A solved case: its design, schedules and cost lines, all through the checker."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from mglib.arrays import Floats
+from mglib.model.appliances import menu
+from mglib.model.checker import Checker
+from mglib.model.checker.appliances import check_appliance
+from mglib.model.solver import Proof
+from mglib.studies.bilevel.model import UNITS, Solution, appliances, daily_prices, most_units, ratings_kw
+from mglib.studies.bilevel.params import Case, Params
+from mglib.studies.bilevel.scenarios import Days
+
+
+@dataclass(frozen=True)
+class Sizing:
+    case: Case
+    design: Floats
+    """Units of wind, PV, generator and battery, then enrolled devices."""
+    flows: dict[str, Floats]
+    """Days by hours, in kW; `level_kwh` has one more hour."""
+    changes_kw: dict[str, Floats]
+    """What each appliance adds to the load."""
+    costs: dict[str, float]
+    """A day's."""
+    proof: Proof
+
+    @property
+    def total_cost(self) -> float:
+        return self.proof.objective
+
+    def summary(self) -> dict[str, Any]:
+        c = self.costs
+        return {f"{name}_units": int(count) for name, count in zip(UNITS, self.design, strict=False)} | {
+            "enrolled": int(self.design[4:].sum()),
+            "controllable_investment": c["generator"] + c["battery"],
+            "renewable_investment": c["wind"] + c["pv"],
+            "operation_cost": c["fuel"] + c["wear"] + c["compensation"] + c["enrolment"],
+            "total_cost": self.total_cost,
+            "lower_bound": self.proof.bound,
+            "gap": self.proof.gap,
+        }
+
+    def day(self, rows: Any = slice(None)) -> dict[str, float]:
+        """Table 6's measures for one scenario, or over all of them."""
+        f = {name: np.atleast_2d(values[rows]) for name, values in self.flows.items()}
+        available_kwh, served_kwh = (f["wind_kw"] + f["pv_kw"]).sum(), (f["demand_kw"] - f["unserved_kw"]).sum()
+        return {
+            "controllable_ratio": 100 * f["generator_kw"].sum() / served_kwh,
+            "curtailment_rate": 100 * (1 - (served_kwh - f["generator_kw"].sum()) / available_kwh)
+            if available_kwh
+            else 0.0,
+            "battery_transfer_kwh": np.abs(f["battery_kw"]).sum(axis=1).mean(),
+            "minimum_load_factor": (f["demand_kw"].min(axis=1) / np.maximum(f["demand_kw"].max(axis=1), 1e-9)).mean(),
+        }
+
+
+def assemble(params: Params, case: Case, days: Days, found: Solution, replay: bool = False) -> Sizing:
+    """In a `replay` the design is given, so load may go unserved."""
+    design, spec, fuel, specs = found.design, params.battery, params.generator.fuel, appliances(params, case)
+    wind_kw, pv_kw, firm_kw = ratings_kw(params, design)
+    changes_kw = {
+        a.name: n * moves @ menu(a).change_kw for a, n, moves in zip(specs, design[4:], found.chosen, strict=True)
+    }
+    fall_kwh = -np.diff(found.level_kwh)
+    f = {
+        "load_kw": days.load_kw,
+        "demand_kw": days.load_kw + sum(changes_kw.values()),
+        "wind_kw": wind_kw * days.wind_per_kw,
+        "pv_kw": pv_kw * days.pv_per_kw,
+        "generator_kw": found.generator_kw,
+        "battery_kw": fall_kwh * np.where(fall_kwh > 0, spec.discharge_efficiency, 1 / spec.charge_efficiency),
+        "unserved_kw": found.unserved_kw,
+        "level_kwh": found.level_kwh,
+    }
+    f["spilled_kw"] = (
+        f["wind_kw"] + f["pv_kw"] + f["generator_kw"] + f["battery_kw"] + f["unserved_kw"] - f["demand_kw"]
+    )
+    bought = daily_prices(params, case) * design
+    ends_kw = np.linspace(0, params.generator.unit_kw, fuel.segments + 1)
+    each_kw = f["generator_kw"] / max(design[2], 1)  # equal generators share the load equally
+    costs = dict(zip(UNITS, bought.tolist(), strict=False)) | {
+        "enrolment": bought[4:].sum(),
+        "fuel": design[2] * np.interp(each_kw, ends_kw, fuel.exact(ends_kw)).sum() / len(days),
+        "wear": spec.wear_per_kwh * np.abs(f["battery_kw"]).sum() / len(days),
+        "compensation": sum(-a.compensation_per_kwh * changes_kw[a.name].clip(max=0).sum() for a in specs) / len(days),
+    }
+
+    check = Checker(days.load_kw.max())
+    check.whole("design", design)
+    check.within("design", design, 0, most_units(params, case))
+    check.within("investment", bought[:4].sum(), 0, params.investment_limit_per_day)
+    check.within("generator output", f["generator_kw"], 0, firm_kw)
+    check.within("power balance", f["spilled_kw"], 0, f["wind_kw"] + f["pv_kw"])
+    check.within("unserved load", f["unserved_kw"], 0, f["demand_kw"] * replay)
+    charge_kw, discharge_kw = np.maximum(-f["battery_kw"], 0), np.maximum(f["battery_kw"], 0)
+    check.battery(spec, spec.unit_kwh * design[3], charge_kw, discharge_kw, f["level_kwh"], spec.start_soc)
+    lost_kwh = (f["spilled_kw"] - f["battery_kw"]).sum(axis=1)
+    check.within("curtailment", lost_kwh, -np.inf, case.curtailment * (f["wind_kw"] + f["pv_kw"]).sum(axis=1))
+    for appliance, enrolled in zip(specs, design[4:], strict=True):
+        check_appliance(check, appliance, int(enrolled), changes_kw[appliance.name])
+    check.costs(dict(costs.items()), found.proof.objective)
+    check.done()
+    return Sizing(case, design, f, changes_kw, costs, found.proof)

@@ -1,0 +1,74 @@
+"""Beyond the paper: designs on days they were not sized for, and the energy bound on years it was not fitted to."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from mglib.arrays import DAYS
+from mglib.inputs.standin import shuffled_days
+from mglib.inputs.year import Year, assemble
+from mglib.progress import each
+from mglib.studies.bilevel import scenarios, sizing
+from mglib.studies.bilevel.decompose import Operator
+from mglib.studies.bilevel.energy import Envelopes, loss_frequency
+from mglib.studies.bilevel.model import ratings_kw
+from mglib.studies.bilevel.params import Params
+from mglib.studies.bilevel.scenarios import Days
+from mglib.studies.bilevel.sizing import Sizing
+from mglib.studies.bilevel.study import Result, size
+
+
+def replay(params: Params, sized: Sizing, days: Days) -> Sizing:
+    """Run a design on other days, serving as much as it can. Curtailment is free: no operator can stop the wind."""
+    case = sized.case.changed({"curtailment": 1})
+    operator = Operator(params, case, days)
+    operator.settle(sized.design)
+    return sizing.assemble(params, case, days, operator.solution(sized.design, -np.inf), replay=True)
+
+
+def replays(result: Result, designs: dict[str, Sizing]) -> pd.DataFrame:
+    """Daily cost and unserved energy of each design, as planned, on new scenarios, and through the year day by day."""
+    params = result.params
+    fresh = params.scenarios.changed({"seed": params.scenarios.seed + 1})
+    year = scenarios.real_days(result.year)[np.linspace(0, DAYS - 1, params.replay_days).round().astype(int)]
+
+    def row(sized: Sizing) -> dict[str, float]:
+        found = {"planned_cost": sized.total_cost}
+        for name, days in (
+            ("unseen", scenarios.draw(result.year, fresh, sized.case.budget_h, params.draw)),
+            ("year", year),
+        ):
+            run = replay(params, sized, days)
+            found[f"{name}_cost"] = run.total_cost
+            found[f"{name}_unserved_kwh"] = run.flows["unserved_kw"].sum() / len(days)
+            found[f"{name}_curtailed_%"] = run.day()["curtailment_rate"]
+        return found
+
+    return pd.DataFrame(each(row, list(designs.values()), "Replays"), index=pd.Index(designs, name="case"))
+
+
+def fresh_year(params: Params, draw: int) -> Year:
+    """Stand-ins are redrawn. A user's own series cannot be, so their days are resampled."""
+    year = assemble(params.changed({"draw": draw}))
+    own = ["load_kw"] * bool(params.load) + ["wind_per_kw", "pv_per_kw"] * bool(params.weather)
+    return replace(year, **{name: getattr(year, name).reshape(DAYS, 24)[shuffled_days(draw)].ravel() for name in own})
+
+
+def energy_limits(result: Result, limits: tuple[float, ...] = (1, 0.1, 0.01), years: int = 10) -> pd.DataFrame:
+    """The base case under each loss-of-energy limit: its design, the two bounds, and the losses counted."""
+    params = result.params
+    fresh = [fresh_year(params, params.draw + 1000 + k) for k in range(years)]
+    as_printed = Envelopes.of(result.year, params.energy_balance, as_printed=True)
+
+    def row(limit: float) -> dict[str, float]:
+        sized = result.base
+        if limit != params.energy_balance.limit:
+            sized = size(params.changed({"energy_balance.limit": limit}), result.year, sized.case)
+        ratings = ratings_kw(params, sized.design)
+        counted = [loss_frequency(year, params.energy_balance.horizon_h, *ratings) for year in fresh]
+        design = {key: value for key, value in sized.summary().items() if key.endswith("units") or key == "total_cost"}
+        bounds = {"bound": result.envelopes.bound(*ratings), "bound_as_printed": as_printed.bound(*ratings)}
+        return design | bounds | {"fresh_mean": float(np.mean(counted)), "fresh_worst": max(counted)}
+
+    return pd.DataFrame(each(row, limits, "Energy limits"), index=pd.Index(limits, name="limit"))

@@ -1,0 +1,2 @@
+# What --quick changes.
+solver.gap: 0.0006

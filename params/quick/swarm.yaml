@@ -1,0 +1,2 @@
+# What --quick changes.
+protocol.runs: 3
