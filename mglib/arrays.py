@@ -1,12 +1,13 @@
 """Array types and the calendar: every year here has 365 days, in local standard time, from 1 January 00:00."""
 
 import datetime
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.floating]
-Ints = NDArray[np.integer]
+Floats = NDArray[Any]  # numpy's stubs lose the element type in most arithmetic, so the names only document it
+Ints = NDArray[Any]
 Bools = NDArray[np.bool_]
 
 DAYS = 365

@@ -37,7 +37,7 @@ class Offer:
         power_kw, count = float(self.capacity_kw.value), len(self.starts)
         received = np.maximum(self.amounts_kw.value[count:], 0).reshape(count, -1)
         received *= power_kw / np.maximum(received.sum(axis=1, keepdims=True), 1e-12)
-        chosen = np.flatnonzero(self.taken.value > 0.5) if power_kw > 1e-9 else []
+        chosen = np.flatnonzero((self.taken.value > 0.5) & (power_kw > 1e-9))
         return [Event(self.index, int(self.starts[k]), power_kw, self.duration_h, tuple(received[k])) for k in chosen]
 
 

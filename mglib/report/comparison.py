@@ -32,7 +32,7 @@ def by_chronology(problem: Problem) -> tuple[Floats, float]:
 
 
 def by_scenarios(problem: Problem, params: Params, around: str) -> tuple[Floats, float]:
-    """Ma's method, in units of 1 kW or kWh at the site's lifetime prices. Battery life is in those, so wear is free."""
+    """Ma's method, in units of 1 kW or kWh at the site's lifetime prices, which already pay for battery wear."""
     wind, pv, battery, diesel = (
         {"unit_kw": 1, "capital_per_kw": cost, "maintenance_per_kw": 0} for cost in problem.unit_costs.tolist()
     )
@@ -45,14 +45,18 @@ def by_scenarios(problem: Problem, params: Params, around: str) -> tuple[Floats,
         "inverter_per_kw": 0,
         "cycles": 1e9,
     }
-    same = api.load("bilevel", {
-        "finance": params.finance.model_dump(),
-        "wind": wind,
-        "pv": pv,
-        "generator": diesel | {"fuel": {"a_per_kw2_h": 0, "b_per_kwh": problem.prices.fuel_per_kwh / yearly, "segments": 1}},
-        "battery": physics | prices,
-        "scenarios.around": around,
-    })  # fmt: skip
+    same = api.load(
+        "bilevel",
+        {
+            "finance": params.finance.model_dump(),
+            "wind": wind,
+            "pv": pv,
+            "generator": diesel
+            | {"fuel": {"a_per_kw2_h": 0, "b_per_kwh": problem.prices.fuel_per_kwh / yearly, "segments": 1}},
+            "battery": physics | prices,
+            "scenarios.around": around,
+        },
+    )
     year = Year(problem.load_kw, problem.wind_per_kw, problem.pv_per_kw, Weather("the site's"), "the site's", ())
     sized = bilevel.size(same, year, same.cases[0].changed({"budget_h": 12, "curtailment": 1}))
     return sized.design[[0, 1, 3, 2]], sized.total_cost * 365 * yearly

@@ -8,7 +8,7 @@ from mglib.report.ledger import KEY, half_digit
 
 
 def bands(ledger: pd.DataFrame, draws: pd.DataFrame) -> pd.DataFrame:
-    """The ledger with, for a number, its 5-95% band and whether the print lies `inside`; for a claim, how often it `holds`.
+    """The ledger, with each number's 5-95% band, whether the print lies `inside`, and how often a claim `holds`.
 
     `draws` is the ledgers of all draws, stacked.
     """

@@ -61,7 +61,7 @@ def panels(rows: int = 1, columns: int = 1, height: float = 3.2, **options: Any)
 def legend_below(figure: Figure) -> None:
     """One legend for all panels, each label once."""
     entries = {label: h for ax in figure.axes for h, label in zip(*ax.get_legend_handles_labels(), strict=True)}
-    figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=min(len(entries), 6))
+    figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=min(len(entries), 8))
 
 
 def stack(

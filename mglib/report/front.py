@@ -86,7 +86,8 @@ def index(ledger: pd.DataFrame, extras: bool, quick: bool, bands: pd.DataFrame |
         "counts": table_html(table[table.sum(axis=1) > 0]),
         "agreement": figure_html(
             agreement(ledger),
-            "Each published number against ours. The grey band is 5% either way; ratios above 2 are drawn at 2. Zeros and run times are left out.",
+            "Each published number against ours. The grey band is 5% either way; ratios above "
+            "2 are drawn at 2. Zeros and run times are left out.",
         ),
         "errata": table_html(errata(ledger)) if (ledger["verdict"] == "erratum").any() else "",
         "ensemble": "" if bands is None else table_html(ensemble.summary(bands)),

@@ -42,7 +42,7 @@ def reproduce(
         from mglib.report.text import write_csv
 
         ledger = pd.concat([read(stage / study / "ledger.csv") for study in chosen], ignore_index=True)
-        spread, failures = None, []
+        spread, failures = None, list[str]()
         if ensemble:
             draws, failures = _draws(list(chosen.values()), ensemble, out / "ensemble", jobs, scheduler)
             spread = bands(ledger, pd.concat(map(pd.DataFrame, draws), ignore_index=True))

@@ -143,7 +143,7 @@ def _complete(problem: Problem, proposal: Proposal) -> tuple[tuple[Event, ...], 
         for year in np.flatnonzero(offer.spare_kw.value > 1e-6):
             power_kw = float(offer.capacity_kw.value)
             for _ in range(math.ceil(offer.spare_kw.value[year] / power_kw - 1e-4)):
-                events += _place(problem, proposal.size, offer, events, year, tried)
+                events += _place(problem, proposal.size, offer, events, int(year), tried)
     return tuple(events), tried
 
 

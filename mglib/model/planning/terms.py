@@ -31,7 +31,7 @@ def contract_costs(contract: Contract, capacity_kw: Any, kwh_per_year: Any, paym
 
 def event_costs(problem: Problem, events: tuple[Event, ...]) -> Lines:
     """The cost of each contract that the events use. Its item is 'contract' and its position."""
-    lines = {}
+    lines: Lines = {}
     for index, contract in enumerate(problem.contracts):
         used = [event for event in events if event.contract == index]
         if used:

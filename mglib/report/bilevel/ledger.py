@@ -60,7 +60,7 @@ def ledger(result: Result) -> pd.DataFrame:
     book, contradiction = Ledger("bilevel"), printed.battery_contradiction()
     worth = printed.flexibility()["worth"]
     causes = CAUSES | {
-        "saving": f"Tables 2 and 3 are worth about {worth:,.0f} a day even if every kWh spares fuel and every kW a generator."
+        "saving": f"Tables 2 and 3 are worth about {worth:,.0f} a day even if every kWh spares fuel and every kW a generator; only a binding curtailment limit adds to that."
     }
     for (source, case, quantity), row in book.printed.items():
         scale = TABLE_UNIT if row["unit"].startswith("10^4") else 1
@@ -139,11 +139,23 @@ def _findings(result: Result) -> dict[str, tuple[Callable[[], tuple[bool, str]],
         "ldm_more_wind": (rising("wind_units", managed[0][::-1]), small),
         "ldm_less_battery": (rising("battery_units", managed[0]), small),
         "ldm_less_transfer": (rising("battery_transfer_kwh", *managed), small),
-        "ldm_less_ramping": (rising("ramping_kw", *managed), "Ramping has no cost in the model, so nothing lessens it."),
+        "ldm_less_ramping": (
+            rising("ramping_kw", *managed),
+            "Ramping has no cost in the model, so nothing lessens it.",
+        ),
         "ldm_follows_renewables": (follows, small),
-        "ldm_flatter": (rising("minimum_load_factor", managed[0][::-1]), "Load is moved to meet the wind, not to flatten it."),
-        "uncertainty_more_control": (rising("controllable_ratio battery_transfer_kwh", ("N=12", "N=24"), ("N=12 LDM", "N=24 LDM")), errors),
+        "ldm_flatter": (
+            rising("minimum_load_factor", managed[0][::-1]),
+            "Load is moved to meet the wind, not to flatten it.",
+        ),
+        "uncertainty_more_control": (
+            rising("controllable_ratio battery_transfer_kwh", ("N=12", "N=24"), ("N=12 LDM", "N=24 LDM")),
+            errors,
+        ),
         "tighter_dearer": (rising("total_cost", ("N=12", "15%"), ("N=12 LDM", "15% LDM")), "The limit does not bind."),
         "ldm_more_renewables": (rising("renewable_units", managed[0][::-1], ("15%", "15% LDM")), small),
-        "ldm_less_curtailment": (rising("curtailment_rate", *managed), "The room that it makes under the limit goes to more turbines."),
-    }  # fmt: skip
+        "ldm_less_curtailment": (
+            rising("curtailment_rate", *managed),
+            "The room that it makes under the limit goes to more turbines.",
+        ),
+    }

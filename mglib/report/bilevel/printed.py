@@ -38,7 +38,8 @@ def battery_contradiction() -> str:
     if prices["least"].max() <= prices["most"].min():
         return ""
     return (
-        f"No one battery price fits this column: row {prices['most'].idxmin()} needs at most {prices['most'].min():,.0f} "
+        f"No one battery price fits this column: row {prices['most'].idxmin()} "
+        f"needs at most {prices['most'].min():,.0f} "
         f"a unit, and row {prices['least'].idxmax()} at least {prices['least'].max():,.0f}."
     )
 

@@ -93,21 +93,33 @@ def findings(result: Result) -> dict[str, Callable[[], Finding]]:
         "il_plan_unchanged": lambda: (counts("2", cut) == counts("7", cut), used(cut, "2", "7")),
         "back_to_traditional": lambda: (abs(result.saving("9")) <= slack("9"), falling("9")[1]),
         "more_events_cheaper": lambda: falling("10", "2", "11", "12"),
-        "all_events_used": lambda: (all(counts(c, cut) == limits(c, cut) for c in ("10", "11", "12")), used(cut, "10", "11", "12")),
+        "all_events_used": lambda: (
+            all(counts(c, cut) == limits(c, cut) for c in ("10", "11", "12")),
+            used(cut, "10", "11", "12"),
+        ),
         "longer_is_cheaper": lambda: falling("2", "13", "14"),
         "longest_duration": lambda: as_bid("duration_h", "duration_h"),
         "more_il_groups_cheaper": lambda: falling("2", "15"),
         "all_groups_used": lambda: (counts("15", cut) == limits("15", cut), used(cut, "15")),
         "sl_bids_raise_cost": lambda: falling("18", "17", "16", "2"),
         "sl_bids_raise_pay": lambda: paid_more(moved, "2", "16", "17"),
-        "shifts_unchanged": lambda: (all(abs(sum(counts(c, moved)) - sum(counts("2", moved))) <= 1 for c in ("16", "17")), used(moved, "2", "16", "17")),
+        "shifts_unchanged": lambda: (
+            all(abs(sum(counts(c, moved)) - sum(counts("2", moved))) <= 1 for c in ("16", "17")),
+            used(moved, "2", "16", "17"),
+        ),
         "morning_shift_dearer": lambda: falling("19", "2"),
         "morning_shifts_more": lambda: (counts("19", moved) > counts("2", moved), used(moved, "2", "19")),
         "more_sl_groups_cheaper": lambda: falling("2", "20"),
-        "both_groups_used": lambda: (all(counts("20", moved)) and counts("20", moved)[-1:] == limits("20", moved)[-1:], used(moved, "20")),
-        "contracts_survive": lambda: (any(counts("21", cut)) and any(counts("21", moved)), f"{used(cut, '21')} Shifts: {counts('21', moved)}."),
+        "both_groups_used": lambda: (
+            all(counts("20", moved)) and counts("20", moved)[-1:] == limits("20", moved)[-1:],
+            used(moved, "20"),
+        ),
+        "contracts_survive": lambda: (
+            any(counts("21", cut)) and any(counts("21", moved)),
+            f"{used(cut, '21')} Shifts: {counts('21', moved)}.",
+        ),
         "carbon_helps_contracts": carbon,
-    }  # fmt: skip
+    }
 
 
 def enter_claims(book: Ledger, result: Result, contradictions: dict[str, str]) -> None:

@@ -50,7 +50,11 @@ def hardest_days(result: Result) -> Figure:
 def _items(plan: Plan) -> pd.Series:
     table = cost_table(plan).drop("total")
     fuel = table["Fuel"].sum() if "Fuel" in table else 0.0
-    items = table["Total"].groupby(lambda name: "contracts" if name.startswith("contract") else name, sort=False).sum()
+    items = (
+        table["Total"]
+        .groupby(["contracts" if name.startswith("contract") else name for name in table.index], sort=False)
+        .sum()
+    )
     items["diesel"] = items.get("diesel", 0.0) - fuel
     return pd.concat([items, pd.Series({"fuel": fuel})])
 

@@ -8,13 +8,14 @@ from mglib.model.planning.plan import Plan
 from mglib.model.specs import Interruptible
 from mglib.report.irp.claims import enter_claims
 from mglib.report.irp.printed import Printed
-from mglib.report.ledger import Ledger
+from mglib.report.ledger import Basis, Ledger
 from mglib.studies.irp.study import Result
 
 FITTED = {("1", "diesel_kw"), ("1", "total_cost"), ("2", "diesel_kw"), ("2", "total_cost"), ("2", "saving")}
 ERRATA = {(case, quantity): case for case in ("9", "13", "18", "19") for quantity in ("total_cost", "saving")}
 ERRATA |= {("14", "il2_events"): "14", ("2", "break_even_last_group"): "group 2", ("2", "break_even_all_groups"): "9"}
 PEAKS = "It depends on the height and spacing of the year's few highest peaks, which are not published."
+CARBON = "Ten times our net carbon bill is large. The paper's is near zero, which points to its unprinted correction."
 CAUSES = {
     "diesel_kw": "Battery size trades against the rating here, and both follow the unpublished peaks.",
     "total_cost": "The stand-in year's peaks are not the paper's.",
@@ -47,8 +48,10 @@ def ledger(result: Result) -> pd.DataFrame:
                 known[quantity] = group(plan, part[1], int(part[2]))[part[3]]
             if quantity in known:
                 erratum = contradictions.get(ERRATA.get((case, quantity), ""), "")
-                basis = "fitted" if (case, quantity) in FITTED else "predicted"
-                book.number(source, case, quantity, known[quantity], basis, causes.get(quantity, PEAKS), erratum)  # type: ignore[arg-type]
+                basis: Basis = "fitted" if (case, quantity) in FITTED else "predicted"
+                carbon = case == "21" and quantity in ("total_cost", "saving")
+                cause = CARBON if carbon else causes.get(quantity, PEAKS)
+                book.number(source, case, quantity, known[quantity], basis, cause, erratum)
     enter_claims(book, result, contradictions)
     return book.frame()
 

@@ -53,17 +53,21 @@ class Printed:
         tests = {
             "9": (
                 at9 < t("9"),
-                f"Case 8's plan at Case 9's bids costs {t('8'):,.0f} + 10 × {step8:,.0f} = {at9:,.0f}, less than Case 9's "
+                f"Case 8's plan at Case 9's bids costs {t('8'):,.0f} + 10 × "
+                f"{step8:,.0f} = {at9:,.0f}, less than Case 9's "
                 f"{t('9'):,.0f}. That plan keeps paying up to {20 + (t('1') - t('8')) / step8:.1f} times the bids.",
             ),
             "group 2": (
                 crossing > stated + 1,
-                f"Case 7's plan, which signs group 2, costs {t('7'):,.0f} + 10 × {step7:,.1f} = {t('7') + 10 * step7:,.0f} at "
-                f"Case 8's bids, against Case 8's {t('8'):,.0f}. So group 2 pays up to {crossing:.1f} times, not {stated:.0f}.",
+                f"Case 7's plan, which signs group 2, costs {t('7'):,.0f} + 10 × "
+                f"{step7:,.1f} = {t('7') + 10 * step7:,.0f} at "
+                f"Case 8's bids, against Case 8's {t('8'):,.0f}. So group 2 pays up "
+                f"to {crossing:.1f} times, not {stated:.0f}.",
             ),
             "7": (
                 events["7"] != events["2"],
-                f"Group 2 has {events['2']:.0f} events in Case 2, and {events['7']:.0f} in Case 7 at ten times the bids.",
+                f"Group 2 has {events['2']:.0f} events in Case 2, and "
+                f"{events['7']:.0f} in Case 7 at ten times the bids.",
             ),
             "13": (
                 t("13") > t("2") + longer,
@@ -76,12 +80,14 @@ class Printed:
             ),
             "18": (
                 at18 < t("18"),
-                f"Case 17's plan at Case 18's bids costs {t('17'):,.0f} + {at18 - t('17'):,.0f} = {at18:,.0f}, less than "
+                f"Case 17's plan at Case 18's bids costs {t('17'):,.0f} + "
+                f"{at18 - t('17'):,.0f} = {at18:,.0f}, less than "
                 f"Case 18's {t('18'):,.0f}.",
             ),
             "19": (
                 t("19") > t("18"),
-                f"Case 18's plan shifts nothing, so it is open to Case 19; it costs {t('18'):,.0f}, less than Case 19's "
+                "Case 18's plan shifts nothing, so it is open to Case 19; it "
+                f"costs {t('18'):,.0f}, less than Case 19's "
                 f"{t('19'):,.0f}.",
             ),
         }
@@ -95,8 +101,10 @@ class Printed:
         worth = sum(p.diesel.asset(p.finance).costs.values()) * spared_kw
         short = (cost - worth) / annuity(p.finance.discount_rate, p.finance.years)
         return (
-            f"At Table 3's prices the printed battery costs {cost:,.0f}, and Case 1's rating is only {spared_kw:.0f} kW "
-            f"below the peak, which is worth {worth:,.0f}. Stored surplus would have to save {short:,.0f} a year to make "
+            f"At Table 3's prices the printed battery costs {cost:,.0f}, and "
+            f"Case 1's rating is only {spared_kw:.0f} kW "
+            f"below the peak, which is worth {worth:,.0f}. Stored surplus would "
+            f"have to save {short:,.0f} a year to make "
             "up the rest; the stand-in year has too little."
         )
 

@@ -34,7 +34,10 @@ def headline(result: Result) -> str:
     ]
     listed = " and ".join(filter(None, [", ".join(built[:-1]), *built[-1:]])) or "nothing built"
     which = "least-cost plan" if s["gap"] <= result.params.solver.gap + 1e-9 else "best plan found in the time allowed"
-    text = f"The {which} has {listed}. Over {result.params.finance.years} years it costs **{amount(s['total_cost'])} {money}** in today's money"
+    text = (
+        f"The {which} has {listed}. Over {result.params.finance.years} years it costs "
+        f"**{amount(s['total_cost'])} {money}** in today's money"
+    )
     if s["saving"] is not None and abs(s["saving"]) > 1e-9 * abs(s["total_cost"]):
         text += (
             f", which is {amount(abs(s['saving']))} {money} {'less' if s['saving'] > 0 else 'more'} than diesel alone"

@@ -49,7 +49,10 @@ def ledger(result: Result) -> pd.DataFrame:
 
     gaps, runs, bound = result.gaps(), len(result.swarms.runs), result.exact.proof.bound
     close = int((gaps <= CLOSE).sum())
-    evidence = f"{close} of {runs} runs end within {CLOSE:.1%} of the proven bound; the best is {gaps.min():.2%} above it and the worst {gaps.max():.2%}."
+    evidence = (
+        f"{close} of {runs} runs end within {CLOSE:.1%} of the proven bound; the best is "
+        f"{gaps.min():.2%} above it and the worst {gaps.max():.2%}."
+    )
     book.claim(
         "Section III",
         "all runs",

@@ -193,7 +193,8 @@ def _refuse_slack(operator: Operator, days: Days) -> None:
     if short_kw.max() > 1e-7 * days.load_kw.max():
         day, hour = np.unravel_index(short_kw.argmax(), short_kw.shape)
         raise InfeasibleError(
-            f"no feasible design: scenario {day} ({SEASONS[day % 4]}) is {short_kw.max():,.1f} kW short at {hour:02}:00; "
+            f"no feasible design: scenario {day} ({SEASONS[day % 4]}) is "
+            f"{short_kw.max():,.1f} kW short at {hour:02}:00; "
             "raise max_units, investment_limit_per_day or the case's curtailment"
         )
     if over_kwh.max() > 1e-7 * days.load_kw.max():

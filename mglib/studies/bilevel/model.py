@@ -65,7 +65,7 @@ class Operation:
 def operation(
     params: Params, case: Case, design: cp.Variable, days: Any, whole: bool, short_kw: Any = 0, over_kwh: Any = 0
 ) -> Operation:
-    """The inner level. `short_kw` and `over_kwh` are slack on the balance and the curtailment limit, if any is allowed."""
+    """The inner level. `short_kw` and `over_kwh` are any slack allowed on the balance and the curtailment limit."""
     shape, fuel = days.load_kw.shape, params.generator.fuel
     wind_kw, pv_kw, firm_kw = ratings_kw(params, design)
     available_kw = wind_kw * days.wind_per_kw + pv_kw * days.pv_per_kw
@@ -109,12 +109,12 @@ class Solution:
 def solve_plain(
     params: Params, case: Case, envelopes: Envelopes, days: Days, gap: float, time_limit_s: float
 ) -> Solution:
-    """Both levels as one MILP. They minimise the same cost, so the outer level may as well choose the inner's variables."""
+    """Both levels as one MILP. They minimise the same cost, so the outer may as well choose the inner's variables."""
     design = cp.Variable(len(daily_prices(params, case)), integer=True)
     run = operation(params, case, design, days, whole=True)
     cost = daily_prices(params, case) @ design + run.cost
     limits = outer_limits(params, case, envelopes, design)
     proof = solver.solve(cp.Problem(cp.Minimize(cost), limits + run.constraints), gap, time_limit_s)
-    generator_kw = sum(piece.value for piece in run.pieces_kw)
+    generator_kw = np.sum([piece.value for piece in run.pieces_kw], axis=0)
     chosen = [moves.value.round() for moves in run.chosen]
     return Solution(design.value.round(), run.level_kwh.value, generator_kw, chosen, np.zeros_like(generator_kw), proof)

@@ -73,7 +73,7 @@ class Result:
 def problem(params: Params, inputs: Inputs) -> Problem:
     series = inputs.load_kw, inputs.wind_per_kw, inputs.pv_per_kw
     parts = params.wind, params.pv, params.battery, params.diesel
-    contracts = (*params.interruptible, *params.shiftable)
+    contracts = tuple(params.interruptible + params.shiftable)
     return problem_of(series, parts, params.finance, params.carbon, params.limits, contracts)
 
 
