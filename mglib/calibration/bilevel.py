@@ -1,4 +1,4 @@
-"""Fit four scalars to the first row of Ma et al.'s Table 4: the year's energy, the weather's place and its two means."""
+"""Fit four scalars to the first row of Ma et al.'s Table 4: yearly energy, the weather's place and its two means."""
 
 from typing import Any
 

@@ -74,7 +74,7 @@ def hub_speed(weather: Weather, hub_height_m: float | None = None, shear: float 
 
 
 def pv_output(weather: Weather, panel: Panel) -> Floats:
-    """PVWatts on the array's irradiance, with Faiman's cell temperature. Without air temperature, cells are at 25 °C."""
+    """PVWatts on the array's irradiance, with Faiman's cell temperature. With no air temperature, cells are 25 °C."""
     import pvlib
 
     if weather.ghi_w_m2 is None:

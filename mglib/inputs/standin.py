@@ -101,9 +101,10 @@ def typical_year(spec: TypicalYear, draw: int = 0) -> Weather:
     ghi_w_m2, wind_m_s = redrawn(year.ghi_w_m2), redrawn(year.wind_m_s)
     sun = spec.ghi_kwh_m2_day * 1000 * DAYS / ghi_w_m2.sum() if spec.ghi_kwh_m2_day else 1.0
     rescaled = ", rescaled" if spec.ghi_kwh_m2_day or spec.wind_m_s else ""
+    place = spec.place.replace("_", " ").title()
     return replace(
         year,
-        origin=f"a stand-in, the typical year of {spec.place.replace('_', ' ').title()} that ships with pvlib{rescaled}",
+        origin=f"a stand-in, the typical year of {place} that ships with pvlib{rescaled}",
         ghi_w_m2=sun * ghi_w_m2,
         dni_w_m2=sun * redrawn(year.dni_w_m2),
         dhi_w_m2=sun * redrawn(year.dhi_w_m2),

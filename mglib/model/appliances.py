@@ -28,7 +28,7 @@ def _during(start: int, length_h: int) -> Floats:
 
 
 def interruptions(spec: InterruptibleAppliance) -> Menu:
-    """A move is one interruption of a length that Eq. 8 allows. With the rest that follows it, no two overlap (Eq. 9)."""
+    """A move is one interruption of a length that Eq. 8 allows. With the rest after each, no two overlap (Eq. 9)."""
     moves = [(start, length) for length in range(1, spec.longest_h + 1) for start in range(25 - length)]
     change_kw = np.array([-spec.power_kw * _during(start, length) for start, length in moves])
     rules = np.array([[*_during(start, length + spec.rest_h), 1] for start, length in moves])

@@ -1,9 +1,7 @@
-"""The one place that calls HiGHS. Every answer comes with a proven lower bound.
-
-`threads` is never set: HiGHS fixes it once a process, and fails if anyone, a student's own cell included, differs.
-"""
+"""The one place that calls HiGHS. Every answer comes with a proven lower bound."""
 
 import math
+import threading
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -29,6 +27,18 @@ LEAN = {
 }
 
 
+_THREAD = threading.local()
+
+
+def _one_thread() -> dict[str, int]:
+    """HiGHS on one thread gives the same answer on any machine, and leaves the cores to separate cases."""
+    if not hasattr(_THREAD, "ready"):
+        # HiGHS fixes its thread count at a thread's first solve, perhaps a student's own, and fails on any other.
+        highspy.Highs.resetGlobalScheduler(True)
+        _THREAD.ready = True
+    return {"threads": 1}
+
+
 @dataclass(frozen=True)
 class Proof:
     """The value found, and a value that no solution can beat."""
@@ -52,7 +62,7 @@ def solve(
     """
     # HiGHS measures its relative gap without the objective's constant, which cvxpy keeps to itself.
     data, chain, inverse = problem.get_problem_data("HIGHS")
-    settings = {"mip_rel_gap": float(gap), "time_limit": max(float(time_limit_s), 1e-6)} | options
+    settings = {"mip_rel_gap": float(gap), "time_limit": max(float(time_limit_s), 1e-6)} | _one_thread() | options
     if problem.is_mixed_integer():
         settings["objective_bound"] = float(ceiling - inverse[-1]["offset"])
     raw = chain.solve_via_data(problem, data, False, False, settings)
@@ -75,7 +85,7 @@ class Programme:
 
     def __init__(self, cost: Floats, lower: Floats, upper: Floats, **options: Any) -> None:
         self._highs = highspy.Highs()
-        for name, value in ({"output_flag": False, "mip_rel_gap": 1e-9} | LEAN | options).items():
+        for name, value in ({"output_flag": False, "mip_rel_gap": 1e-9} | _one_thread() | LEAN | options).items():
             self._highs.setOptionValue(name, value)
         self._columns = np.arange(len(cost), dtype=np.int32)
         self._highs.addVars(len(cost), lower, upper)

@@ -50,7 +50,8 @@ def agreement(ledger: pd.DataFrame) -> Figure:
     studies = numbers[(numbers["x"] > 0) & (numbers["y"] > 0)].groupby("study", sort=False)
     figure, axes = panels(2, len(studies), height=4.8, sharex="col", squeeze=False)
     for (top, bottom), (study, part) in zip(axes.T, studies, strict=True):
-        top.axline((1, 1), (10, 10), color="#999999", linewidth=0.8)
+        ends = [part["x"].min(), part["x"].max()]
+        top.plot(ends, ends, color="#999999", linewidth=0.8)
         bottom.axhspan(0.95, 1.05, color="#e4e4e4")
         for verdict, marker in zip(VERDICTS, MARKERS, strict=False):
             own, style = (

@@ -2,7 +2,7 @@
 
 What the battery should do in an hour depends only on which of three bands the value of stored energy lies in:
 0, low: store surplus and cover any deficit; 1, middle: store surplus and cover only what diesel cannot;
-2, high: charge from diesel too. Each band alone is a plain reservoir, and the optimum is pieced together from the three.
+2, high: charge from diesel too. Each band alone is a plain reservoir, and the three together give the optimum.
 """
 
 from typing import NamedTuple

@@ -50,7 +50,7 @@ class _Search:
 
     def run(self) -> Solution:
         peak_cost = self.problem.unit_costs[DIESEL] * self.problem.load_kw.max()
-        grain = max(GRAIN * peak_cost, self.gap * abs(self.best.objective) if self.best else 0.0)
+        grain = GRAIN * max(peak_cost, 0.01 * abs(self.best.objective) if self.best else 0.0)
         bound = math.inf
         for margin in (MARGIN * grain, math.inf):  # a first look around the best box gives a ceiling for the rest
             if time.monotonic() < self.deadline:

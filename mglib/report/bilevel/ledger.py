@@ -33,8 +33,8 @@ ONE_DAY = "The paper does not say which scenario this is; ours is the one in whi
 CAUSES = {
     "wind_units": "The curtailment limit caps the turbines, and it binds in the windiest of the unpublished scenarios.",
     "pv_units": "At Table 1's prices wind is cheaper than PV in the stand-in year, in every season.",
-    "generator_units": "The loss-of-energy limit sets this number, and the paper's envelopes and horizon are not printed.",
-    "battery_units": "The battery's price is not recoverable from the paper, and its use follows the unpublished errors.",
+    "generator_units": "The loss-of-energy limit sets this, and the paper's envelopes and horizon are not printed.",
+    "battery_units": "The battery's price cannot be recovered, and its use follows the unpublished errors.",
     "operation_cost": "It follows the unpublished fuel curve and scenarios.",
     "total_cost": "It follows the unpublished fuel curve and scenarios.",
     "interruptible_share": "Tables 2 and 3 against the fitted peak load; the paper does not say what its share is of.",
@@ -60,7 +60,8 @@ def ledger(result: Result) -> pd.DataFrame:
     book, contradiction = Ledger("bilevel"), printed.battery_contradiction()
     worth = printed.flexibility()["worth"]
     causes = CAUSES | {
-        "saving": f"Tables 2 and 3 are worth about {worth:,.0f} a day even if every kWh spares fuel and every kW a generator; only a binding curtailment limit adds to that."
+        "saving": f"Tables 2 and 3 are worth about {worth:,.0f} a day even if every kWh spares fuel and "
+        "every kW a generator; only a binding curtailment limit adds to that."
     }
     for (source, case, quantity), row in book.printed.items():
         scale = TABLE_UNIT if row["unit"].startswith("10^4") else 1

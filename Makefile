@@ -1,0 +1,38 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+
+.PHONY: reproduce test lab lint bench mutants docs
+
+reproduce: .venv/ready
+	$(BIN)/mglib reproduce
+
+test: .venv/ready-test
+	$(BIN)/pytest -n 2 --dist loadgroup
+
+lab: .venv/ready
+	$(BIN)/jupyter lab notebooks
+
+lint: .venv/ready-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/ready-bench
+	$(BIN)/python benchmarks/run.py
+
+mutants: .venv/ready-test
+	$(BIN)/python tests/mutants.py
+
+docs: reproduce
+	$(BIN)/python docs/generate.py reports
+
+.venv/ready: pyproject.toml constraints.txt
+	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.12")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(INSTALL) -e .
+	touch $@
+
+.venv/ready-%: .venv/ready
+	$(INSTALL) -e '.[$*]'
+	touch $@

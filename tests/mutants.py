@@ -1,0 +1,70 @@
+"""Break one constraint or cost term at a time, in a copy of the project, and see that a test fails: `make mutants`."""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+PLANNING, BILEVEL, SWARM = (
+    "tests/model/test_planning.py",
+    "tests/studies/test_bilevel.py",
+    "tests/studies/test_swarm.py",
+)
+# The file, what it says, what it is made to say, and the tests that must notice.
+MUTANTS = [
+    ("economics.py", '"salvage": -self', '"salvage": self', "tests/test_economics.py"),
+    ("economics.py", "self.replacement * (1 + rate) ** -t", "self.replacement", "tests/test_economics.py"),
+    ("model/battery.py", "discharge / spec.discharge_efficiency", "discharge", PLANNING),
+    ("model/battery.py", ", level[..., 0] == level[..., -1]]", "]", PLANNING),
+    ("model/battery.py", "spec.charge_rate_per_h * room_kwh", "room_kwh", PLANNING),
+    ("model/contracts.py", "max(contract.min_start_gap_h, duration_h)", "duration_h", PLANNING),
+    (
+        "model/contracts.py",
+        "axis=1) == contract.capacity_kw * taken",
+        "axis=1) <= contract.capacity_kw * taken",
+        PLANNING,
+    ),
+    (
+        "model/contracts.py",
+        "spare_kw <= contract.events_per_year * capacity_kw",
+        "spare_kw <= 999 * capacity_kw",
+        PLANNING,
+    ),
+    ("model/planning/terms.py", " - prices.credit_per_kwh * served_kwh", "", PLANNING),
+    ("model/planning/terms.py", "kwh_per_year * payments", "kwh_per_year", "tests/studies/test_irp.py"),
+    ("model/planning/terms.py", "if limits.curtailment < 1:", "if False:", PLANNING),
+    ("model/planning/plain.py", "diesel_kw <= size[DIESEL],", "", PLANNING),
+    ("model/planning/patterns.py", "left_kw[t] -= power_kw[k]", "left_kw[t] -= power_kw[k] / 2", PLANNING),
+    ("model/appliances.py", "length + spec.rest_h", "length + 1", BILEVEL),
+    ("model/generator.py", "ends_kw[1:] + ends_kw[:-1]", "ends_kw[1:] - ends_kw[:-1]", BILEVEL),
+    ("studies/bilevel/params.py", "(2 * self.cycles", "(self.cycles", BILEVEL),
+    ("studies/bilevel/model.py", "(1 - case.curtailment) * cp.sum", "0 * cp.sum", BILEVEL),
+    ("studies/bilevel/energy.py", "spec.horizon_h, 1 - high)", "spec.horizon_h, high)", BILEVEL),
+    ("studies/swarm/park.py", "(spec.soc_max - spec.soc_min)", "spec.soc_max", SWARM),
+    ("studies/swarm/park.py", "spec.om_per_day * DAYS", "spec.om_per_day", SWARM),
+]
+
+
+def main():
+    survivors = 0
+    with tempfile.TemporaryDirectory() as scratch:
+        copy = Path(scratch, "project")
+        shutil.copytree(Path(__file__).parents[1], copy, ignore=shutil.ignore_patterns(".*", "reports"))
+        for name, old, new, tests in MUTANTS:
+            path = copy / "mglib" / name
+            whole = path.read_text(encoding="utf-8")
+            path.write_text(whole.replace(old, new), encoding="utf-8")
+            env = os.environ | {"PYTHONPATH": str(copy)}
+            done = subprocess.run(
+                [sys.executable, "-m", "pytest", "-xq", tests], cwd=copy, env=env, capture_output=True
+            )
+            path.write_text(whole, encoding="utf-8")
+            survivors += done.returncode != 1
+            print("caught  " if done.returncode == 1 else "SURVIVED", name, repr(old), flush=True)
+    return survivors
+
+
+if __name__ == "__main__":
+    sys.exit(main())

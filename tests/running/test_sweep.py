@@ -1,0 +1,107 @@
+import threading
+import time
+
+import pandas as pd
+import psutil
+import pytest
+
+import mglib
+from mglib.running import batch
+from mglib.running.sweep import sweep
+
+
+def stamps(out):
+    return {path: path.stat().st_mtime_ns for path in out.glob("cases/*/outcome.json")}
+
+
+def test_a_grid_with_failures_and_its_rerun(command, flat_site, tmp_path, monkeypatch):
+    out = tmp_path / "out"
+    line = [
+        "sweep",
+        flat_site,
+        "--vary",
+        "diesel.fuel_price_per_l=1,2,-1",
+        "--vary",
+        "diesel.max_kw=20,5",
+        "--out",
+        out,
+    ]
+    done = command(*line)
+    assert done.returncode == 0 and "4 of 6 cases failed" in done.stderr and "Cases" in done.stderr
+    table = pd.read_csv(out / "sweep.csv")
+    assert table["status"].tolist() == ["done", "failed"] * 2 + ["failed"] * 2
+    assert table["total_cost"].dropna().tolist() == [224_000, 443_000]  # by hand
+    assert "no feasible plan" in table["error"][1] and "fuel_price_per_l" in table["error"][4]
+    assert "Failed cases" in (out / "report.html").read_text(encoding="utf-8")
+
+    def rerun():
+        sweep([flat_site], {"diesel.fuel_price_per_l": [1]}, {"diesel.max_kw": 20}, out, 1, None, False)
+        return pd.read_csv(out / "sweep.csv")["total_cost"][0]
+
+    before = stamps(out)
+    assert rerun() == 224_000 and stamps(out) == before
+    (tmp_path / "load.csv").write_text("Load (kW)\n" + "20\n" * 8760)
+    assert rerun() == 448_000
+    monkeypatch.setattr(
+        mglib, "__version__", "99"
+    )  # the stored case no longer counts, and the worker is now the odd one
+    with pytest.raises(mglib.MglibError, match="install 99 on it"):
+        rerun()
+
+
+def test_a_list_of_files_with_reports(flat_site, tmp_path):
+    other = tmp_path / "other.yaml"
+    other.write_text(flat_site.read_text().replace("500", "600"))
+    page = sweep([flat_site, other], {}, {}, tmp_path / "out", 2, None, True).read_text(encoding="utf-8")
+    table = pd.read_csv(tmp_path / "out" / "sweep.csv")
+    assert table["total_cost"].tolist() == [224_000, 225_000]
+    for folder, cost in zip(table["folder"], ("224,000", "225,000"), strict=True):
+        assert folder in page and cost in (tmp_path / "out" / folder / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_misspelt_key_stops_the_sweep(command, flat_site, tmp_path):
+    done = command("sweep", flat_site, "--vary", "diesel.max_kv=1,2", "--out", tmp_path / "out")
+    assert done.returncode == 2 and "did you mean 'max_kw'" in done.stderr and not (tmp_path / "out").exists()
+
+
+def test_a_task_needs_no_file_of_the_clients(flat_site, tmp_path, monkeypatch):
+    def elsewhere(tasks, blobs, jobs):
+        (tmp_path / "load.csv").unlink()
+        yield from ((task, batch.work(task, blobs)) for task in tasks)
+
+    monkeypatch.setattr(batch, "_on_processes", elsewhere)
+    (outcome,) = batch.solve_all([mglib.load(flat_site)], "summary", tmp_path / "store", 1, None)
+    assert outcome["summary"]["total_cost"] == pytest.approx(224_000)
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_serial_table(flat_site, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    vary = {"diesel.fuel_price_per_l": [1 + k / 10 for k in range(24)]}
+    sweep([flat_site], vary, {}, tmp_path / "serial", 1, None, False)
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(**options) as cluster:
+        victim, finished = next(iter(cluster.workers.values())).pid, []
+
+        def kill_part_way():
+            deadline = time.monotonic() + 300
+            while not stamps(tmp_path / "cluster") and time.monotonic() < deadline:
+                time.sleep(0.01)
+            psutil.Process(victim).kill()
+            finished.append(len(stamps(tmp_path / "cluster")))
+
+        killer = threading.Thread(target=kill_part_way)
+        killer.start()
+        sweep([flat_site], vary, {}, tmp_path / "cluster", None, cluster.scheduler_address, False)
+        killer.join()
+    assert 0 < finished[0] < 24
+    assert (tmp_path / "cluster" / "sweep.csv").read_text() == (tmp_path / "serial" / "sweep.csv").read_text()
+
+
+def test_an_ensemble_adds_bands_to_the_ledger(command, tmp_path):
+    assert command("reproduce", "swarm", "--quick", "--ensemble", 3, "--out", tmp_path).returncode == 0
+    ledger, spread = pd.read_csv(tmp_path / "ledger.csv"), pd.read_csv(tmp_path / "ensemble.csv")
+    assert list(ledger.columns[-3:]) == ["note", "low", "high"]
+    widths = (ledger["high"] - ledger["low"]).groupby(ledger["basis"])
+    assert widths.min()["fitted"] > 0 and widths.max()["printed"] == 0
+    assert (spread["draws"] == 3).all() and spread.query("basis == 'claim'")["holds"].between(0, 3).all()
+    assert "What the missing data can explain" in (tmp_path / "index.html").read_text(encoding="utf-8")

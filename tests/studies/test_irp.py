@@ -1,0 +1,83 @@
+import numpy as np
+import pytest
+
+import mglib
+from mglib.calibration.irp import fit_fuel
+from mglib.inputs.series import Weather
+from mglib.inputs.year import Year
+from mglib.report import ledger
+from mglib.report.irp.printed import Printed, shifts_back_in_time
+from mglib.studies.irp import study
+
+
+@pytest.mark.parametrize(
+    ("case", "kind", "printed"),
+    [("7", "il", 15102), ("8", "il", 8100), ("16", "sl", 1950), ("17", "sl", 2250), ("19", "sl", 1725)],
+)
+def test_compensation_cells_of_tables_7_12_and_13(case, kind, printed):
+    assert sum(Printed().contract_costs(case, kind).values()) == pytest.approx(printed, abs=1e-6)
+
+
+def test_contradictions_by_hand():
+    found = Printed().contradictions()
+    assert set(found) == {"7", "9", "13", "14", "18", "19", "group 2"}
+    assert "5,438,096" in found["9"] and "5,414,373" in found["18"] and "5,435,647" in found["group 2"]
+    assert len(shifts_back_in_time()) == 1
+
+
+def test_a_contradiction_goes_when_the_print_is_mended():
+    printed = Printed()
+    printed.values["9", "total_cost"] = 5_438_096
+    assert "9" not in printed.contradictions()
+
+
+def test_prices_by_hand():
+    params = mglib.load("irp", {"finance.discount_rate": 0, "diesel.fuel_l_per_kwh": 0.3})
+    problem = study.problem(params, Year(np.ones(24), np.ones(24), np.ones(24), Weather(""), "", ()), params.case("21"))
+    assert problem.prices.fuel_per_kwh == pytest.approx(25 * 0.3 * 1.1804)
+    assert problem.prices.carbon_per_kwh == pytest.approx(25 * 46.205 * 1.052e-3)
+    assert problem.prices.credit_per_kwh == pytest.approx(25 * 46.205 * 0.7478e-3)
+    assert problem.unit_costs[0] == pytest.approx(1882 + 1569 + 25 * 50 - 0.75 * 1569)
+    assert [c.compensation_per_kwh for c in problem.contracts] == pytest.approx([7.2, 6.72, 1.8])
+
+
+def test_break_even_by_hand():
+    # Diesel is 100 a kW and fuel is free. Group 1 takes the peak from 200 to 190 for 20 m; adding group 2 takes it
+    # to 185 for 25 m more. So group 2 pays up to 500 / 25, and group 1 up to 1000 / 20.
+    load_kw = np.full(72, 100.0)
+    load_kw[[10, 34, 58]] = 200, 190, 185
+    bid = {"duration_h": 1, "events_per_year": 1, "compensation_per_kwh": 1}
+    changes = {
+        "finance.years": 1,
+        "diesel": {"capital_per_kw": 100, "life_years": 1, "om_per_kw_year": 0, "fuel_l_per_kwh": 0},
+        "battery.max_kwh": 0,
+        "carbon.price_per_t": 0,
+        "interruptible": [{"name": "a", "capacity_kw": 20, **bid}, {"name": "b", "capacity_kw": 25, **bid}],
+        "shiftable": [],
+    }
+    params, year = mglib.load("irp", changes), Year(load_kw, np.zeros(72), np.zeros(72), Weather(""), "", ())
+    base = study.plan_case(params, year, params.case("2"))
+    for groups, signs, expected in (
+        (1, lambda p: len(study.interruptible(p)) == 2, 20),
+        (0, lambda p: bool(p.events), 50),
+    ):
+        without = params.case("2").changed({"interruptible_groups": groups})
+        assert study.drop_out(params, year, base, signs, without) == pytest.approx(expected)
+
+
+def test_the_shipped_fuel_rate_is_what_the_fit_finds():
+    params = mglib.load("irp")
+    fitted, _ = fit_fuel(params.changed({"diesel.fuel_l_per_kwh": 0.25}))
+    assert fitted.diesel.fuel_l_per_kwh == params.diesel.fuel_l_per_kwh
+
+
+def test_a_few_cases_on_the_users_own_load(tmp_path):
+    (tmp_path / "load.csv").write_text("Load (kW)\n" + "100\n" * 8759 + "130\n")
+    changes = {
+        "load.file": tmp_path / "load.csv",
+        "cases": [{"name": 1, "planner": "traditional"}, {"name": 2}],
+        "break_even": False,
+    }
+    result = mglib.solve(mglib.load("irp", changes))
+    assert result.plans["1"].yearly_kwh("load_kw") == 876_030
+    assert set(ledger.of(result).query("basis == 'predicted'")["case"]) == {"1", "2"}

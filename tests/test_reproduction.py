@@ -1,0 +1,118 @@
+"""One full `mglib reproduce`. It runs every notebook, and so the assertions in every exercise's answer."""
+
+import json
+import re
+import runpy
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from mglib.report import ledger
+from mglib.studies import PAPERS
+
+pytestmark = pytest.mark.xdist_group("reproduction")
+DOCS = Path(__file__).parents[1] / "docs"
+
+
+@pytest.fixture(scope="module")
+def out(command, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("reports")
+    done = command("reproduce", "--out", folder)
+    assert done.returncode == 0, done.stderr
+    return folder
+
+
+def result(out, study):
+    return json.loads((out / study / "result.json").read_text())
+
+
+def test_every_published_value_has_its_row(out):
+    rows = ledger.read(out / "ledger.csv")
+    assert ",".join(rows.columns) == "study,source,case,quantity,unit,published,computed,basis,verdict,note"
+    assert [tuple(key) for key in rows[ledger.KEY].to_numpy()] == [
+        (s, *key) for s in PAPERS for key in ledger.Ledger(s).printed
+    ]
+    assert (rows[rows["verdict"].isin(["differs", "erratum"])]["note"] != "").all()
+    numbers = rows[(rows["basis"] != "claim") & (rows["verdict"] != "erratum")]
+    assert [ledger.verdict(row.published, float(row.computed)) for row in numbers.itertuples()] == list(
+        numbers["verdict"]
+    )
+
+
+def test_irp_is_proven_and_its_cases_are_in_order(out):
+    cases = result(out, "irp")["cases"]
+    assert len(cases) >= 18 and all(case["lower_bound"] >= case["total_cost"] * (1 - 2e-5) for case in cases.values())
+    # Each pair: the first case may choose any plan of the second.
+    for wide, narrow in (
+        ("2", "1"),
+        ("2", "3"),
+        ("2 free", "2"),
+        ("2", "10"),
+        ("11", "2"),
+        ("12", "11"),
+        ("15", "2"),
+        ("20", "2"),
+        ("9", "1"),
+    ):
+        assert cases[wide]["lower_bound"] <= cases[narrow]["total_cost"]
+    assert cases["2"]["total_cost"] == pytest.approx(5_411_808, rel=2e-5)  # a regression value
+
+
+def test_break_evens_agree_with_the_cases(out):
+    events, found = pd.read_csv(out / "irp" / "events.csv", dtype={"case": str}), result(out, "irp")["break_even"]
+    for case, multiple in (("2", 1), ("7", 10), ("8", 20), ("9", 30)):
+        signed = set(events[events["case"] == case]["contract"])
+        assert ("IL 2" in signed) == (multiple < found["last_group"])
+        assert bool(signed & {"IL 1", "IL 2"}) == (multiple < found["all_groups"])
+
+
+def test_bilevel_is_proven_and_its_cases_are_in_order(out):
+    cases = result(out, "bilevel")["cases"]
+    assert all(case["gap"] <= 1e-3 for case in cases.values())
+    for wide, narrow in (
+        ("N=12 LDM", "N=12"),
+        ("N=24 LDM", "N=24"),
+        ("15% LDM", "15%"),
+        ("N=12", "15%"),
+        ("N=12 LDM", "15% LDM"),
+    ):
+        assert cases[wide]["total_cost"] <= cases[narrow]["total_cost"] * (1 + 1e-3)
+    for name, printed in (
+        ("N=6", 11_300),
+        ("N=12", 11_800),
+        ("N=24", 12_100),
+        ("N=12 LDM", 10_900),
+        ("15%", 12_800),
+        ("15% LDM", 12_400),
+    ):
+        assert cases[name]["total_cost"] == pytest.approx(printed, rel=0.1)  # Tables 4 and 7
+
+
+def test_no_swarm_run_beats_the_bound(out):
+    runs = pd.read_csv(out / "swarm" / "runs.csv")
+    assert len(runs) == 100 and 0 <= runs["gap"].min() <= 0.005
+
+
+def test_the_chronological_design_is_the_cheapest_that_serves_all(out):
+    designs = pd.read_csv(out / "comparison" / "designs.csv")
+    assert designs["replayed_cost"][0] == pytest.approx(designs["expected_cost"][0])
+    assert designs.query("hours_short == 0")["replayed_cost"].idxmin() == 0
+
+
+def test_pages_need_no_network_and_pictures_have_alt_text(out):
+    pages = [out / "index.html", *out.glob("*/report.html")]
+    assert len(pages) == 7
+    for path in pages:
+        page = path.read_text(encoding="utf-8")
+        assert "<script" not in page and "@import" not in page and "Run the notebook to fill" not in page
+        assert all(source.startswith("data:") for source in re.findall(r'src="([^"]*)"', page))
+        assert all((path.parent / link).exists() for link in re.findall(r'<a href="([^"#]+)"', page))
+        assert page.count("<img") == len(re.findall(r'<img alt="[^"]{20,}"', page)) > 0
+        assert "$$" not in page and (path.parent.name not in PAPERS or 'class="equation"><svg' in page)
+
+
+def test_the_results_in_the_docs_are_current(out):
+    generate = runpy.run_path(DOCS / "generate.py")
+    for path, text in generate["from_ledger"](out).items():
+        assert path.read_text(encoding="utf-8") == text, "run `make docs`"
