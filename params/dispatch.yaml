@@ -54,7 +54,7 @@ tariff:  # "00:08" in Table 3 is read as 08:00
 load:
   forecast_kw: null  # assumed: not printed, so the stand-in is used
   fluctuation: 0.1  # paper: Section 5.2
-  controllable_share: 0.1  # assumed: not printed; satisfaction in Table 4 stays just above 90%
+  controllable_share: 0.1  # assumed: read off Table 4, so its least satisfaction counts as fitted
 
 wind:
   forecast_m_s: null  # assumed: not printed, so the stand-in is used

@@ -40,7 +40,7 @@ MUTANTS = [
     ("model/appliances.py", "length + spec.rest_h", "length + 1", BILEVEL),
     ("model/generator.py", "ends_kw[1:] + ends_kw[:-1]", "ends_kw[1:] - ends_kw[:-1]", BILEVEL),
     ("studies/bilevel/params.py", "(2 * self.cycles", "(self.cycles", BILEVEL),
-    ("studies/bilevel/model.py", "(1 - case.curtailment) * cp.sum", "0 * cp.sum", BILEVEL),
+    ("studies/bilevel/model.py", "if case.curtailment < 1:", "if False:", BILEVEL),
     ("studies/bilevel/energy.py", "spec.horizon_h, 1 - high)", "spec.horizon_h, high)", BILEVEL),
     ("studies/swarm/park.py", "(spec.soc_max - spec.soc_min)", "spec.soc_max", SWARM),
     ("studies/swarm/park.py", "spec.om_per_day * DAYS", "spec.om_per_day", SWARM),

@@ -98,7 +98,7 @@ def _on_the_array(weather: Weather, ghi_w_m2: Floats, panel: Panel) -> Floats:
     offset_h = round(weather.longitude / 15) if weather.utc_offset_h is None else weather.utc_offset_h
     times = pd.date_range("2001-01-01 00:30", periods=HOURS, freq="h", tz="UTC") - pd.Timedelta(hours=offset_h)
     sun = pvlib.solarposition.get_solarposition(times, weather.latitude, weather.longitude)
-    zenith, azimuth, day = (np.resize(v, len(ghi_w_m2)) for v in (sun.apparent_zenith, sun.azimuth, times.dayofyear))
+    zenith, azimuth, day = (np.resize(v, len(ghi_w_m2)) for v in (sun.apparent_zenith, sun.azimuth, times.day_of_year))
     dni_w_m2, dhi_w_m2 = weather.dni_w_m2, weather.dhi_w_m2
     if dni_w_m2 is None or dhi_w_m2 is None:
         split = pvlib.irradiance.erbs(ghi_w_m2, zenith, day)

@@ -128,15 +128,21 @@ class Programme:
         self._highs.addRows(len(lower), lower, upper, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
 
     def solve(self) -> tuple[Floats, Proof]:
-        settled = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible)
+        """Under a node limit, the best solution found within it, or the first one found after it."""
+        kinds = highspy.HighsModelStatus
+        settled = (kinds.kOptimal, kinds.kInfeasible, kinds.kSolutionLimit)
         self._highs.run()
+        if self._highs.getModelStatus() == kinds.kSolutionLimit and not self._highs.getSolution().value_valid:
+            self._highs.setOptionValue("mip_max_nodes", 2**31 - 1)
+            self._highs.setOptionValue("mip_max_improving_sols", 1)
+            self._highs.run()
         if self._highs.getModelStatus() not in settled:  # a stale basis can stall; a cold start settles it
             self._highs.clearSolver()
             self._highs.run()
         status, info = self._highs.getModelStatus(), self._highs.getInfo()
-        if status == highspy.HighsModelStatus.kInfeasible:
+        if status == kinds.kInfeasible:
             raise InfeasibleError("no solution meets every constraint")
-        if status != highspy.HighsModelStatus.kOptimal:
+        if status not in settled:
             raise MglibError(f"HiGHS stopped with {status.name}; check for prices or sizes of very different scale")
         value = info.objective_function_value
         return np.array(self._highs.getSolution().col_value), Proof(

@@ -84,7 +84,10 @@ def test_monte_carlo_stays_within_a_step_of_the_promise(result):
 def test_the_ledger_accounts_for_every_published_row(result):
     rows = ledger(result).set_index(["source", "case", "quantity"])
     assert list(rows.index) == list(Ledger("dispatch").printed)
-    assert set(rows[rows["basis"] == "fitted"].index.get_level_values("case")) == {"Extreme solution 3"}
+    assert set(rows[rows["basis"] == "fitted"].index.get_level_values("case")) == {
+        "Extreme solution 3",
+        "Extreme solution 1",
+    }
     (note,) = rows.loc[rows["verdict"] == "erratum", "note"]
     assert "53.9 g" in note and "450.3 g" in note  # Table 2's columns sum to 184.79, 238.65 and 635.08
 

@@ -9,7 +9,7 @@ import pytest
 from problems import random_problem
 
 from mglib.errors import InfeasibleError, TimeLimitError
-from mglib.model.planning import fast, plain
+from mglib.model.planning import fast, plain, regions
 from mglib.model.planning.clipping import clip_peak
 from mglib.model.planning.cuts import cuts_at, plant
 from mglib.model.planning.plan import assemble, optimise, replay
@@ -278,3 +278,23 @@ def test_an_infeasible_plan_says_which_limit_when_and_by_how_much():
         optimise(half)
     with pytest.raises(InfeasibleError, match=r"limits.curtailment is 10.0%.* allow is 33.3%"):
         optimise(sunny(LOSSLESS.changed({"charge_efficiency": 0.5}), limits=Limits(curtailment=0.1)))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_search_over_boxes_equals_plain(seed, monkeypatch):
+    """As in `irp`: wind and PV at their limits, while battery, diesel and contracts trade against each other."""
+    monkeypatch.setattr(regions, "BOXES_PER_HOUR", 200)
+    problem = random_problem(100 + seed, 72)
+    peak_kw = problem.load_kw.max()
+    problem = replace(
+        problem,
+        wind=priced(0.1, 0.1 * peak_kw),
+        pv=priced(0.1, 0.4 * peak_kw),
+        battery=priced(4),
+        diesel=priced(20),
+        limits=Limits(),
+        contracts=tuple(c.changed({"events_per_year": min(c.events_per_year, 2)}) for c in problem.contracts),
+    )
+    assert regions.Regions(problem, fast.solve(replace(problem, contracts=())).size).budget > 0
+    quick, slow = both(problem)
+    assert quick.total_cost == pytest.approx(slow.total_cost, rel=3e-7) and quick.proof.gap <= 2e-7

@@ -110,7 +110,7 @@ def test_scenarios_keep_to_the_box_and_share_their_random_numbers(year):
         assert 0.9 * box < np.abs(c / a - 1).max() <= box
 
 
-@pytest.mark.parametrize(("managed", "annual_kwh"), [(False, 12e6), (True, 12e6), (True, 1.5e6)])
+@pytest.mark.parametrize(("managed", "annual_kwh"), [(False, 12e6), (True, 12e6), (True, 4e6)])
 def test_decomposition_equals_the_one_milp(managed, annual_kwh):
     params = PARAMS.changed({"stand_in.load.annual_kwh": annual_kwh, "shiftable": [PARAMS.shiftable[3].model_dump()]})
     year, case = assemble(params), Case(name="x", budget_h=12, managed=managed)
@@ -165,3 +165,17 @@ def test_it_runs_on_the_users_own_files(tmp_path):
         mglib.load("bilevel", files | {"scenarios.count": 4, "cases": [{"name": "mine", "budget_h": 0}]})
     )
     assert (result.base.flows["load_kw"] == 80).all() and round(result.year.weather.wind_m_s.mean(), 2) == 5.07
+
+
+def test_a_sliver_of_load_still_buys_a_whole_generator():
+    params = PARAMS.changed(
+        {"wind.max_units": 0, "battery.max_units": 0, "energy_balance.limit": 1, "generator.fuel.a_per_kw2_h": 0}
+    )
+    assert (
+        study.size(params, flat_year([50] * 23 + [100.001], [0]), Case(name="x", budget_h=0)).design[2] == 21
+    )  # by hand
+
+
+def test_a_limit_of_our_own_that_allows_no_design_does_not_stop_the_report():
+    result = mglib.solve(PARAMS.changed({"cases": [{"name": "x", "budget_h": 12}], "generator.max_units": 240}))
+    assert list(stress.energy_limits(result, years=1).index) == [1, 0.1]

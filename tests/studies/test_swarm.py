@@ -78,3 +78,9 @@ def test_the_numbers_do_not_depend_on_the_workers(result):
 def test_the_shipped_scalars_are_what_the_fit_finds(result):
     shipped = dict(leaves(result.params.model_dump()))
     assert all(shipped[key] == value for key, value in fit().items())
+
+
+def test_a_seasonal_battery_finds_no_free_energy(result):
+    design = np.array([136.7e3, 36.3e3, 175e6])
+    expected = replay(result.exact.problem, np.append(design, 0)).shares["lpsp"]
+    assert park.simulate(result.exact.problem, design[None])[0] == pytest.approx([expected]) and expected > 0.01

@@ -15,6 +15,7 @@ from mglib.model.planning.master import Proposal, propose, start_values
 from mglib.model.planning.problem import BATTERY, DIESEL, Event, Problem, Solution
 from mglib.model.planning.regions import Box, Regions, largest
 from mglib.model.planning.sizing import size_for
+from mglib.model.planning.terms import supply_costs
 from mglib.model.specs import Shiftable
 
 # These two affect speed only.
@@ -42,6 +43,8 @@ class _Search:
             self.best, self.cuts = size_for(problem, (), deadline)
         self.reference = self.best.size if self.best else largest(problem)
         self.regions = Regions(problem, self.reference)
+        least = np.array([asset.least for asset in problem.assets])
+        self.floor = sum(supply_costs(problem, least, 0.0, problem.load_kw.sum()).values())  # of any plan at all
 
     @property
     def ceiling(self) -> float:
@@ -54,13 +57,13 @@ class _Search:
         bound = math.inf
         for margin in (MARGIN * grain, math.inf):  # a first look around the best box gives a ceiling for the rest
             if time.monotonic() < self.deadline:
-                for box in self.regions.take(self.ceiling, grain, margin):
+                for box in self.regions.take(self.ceiling, grain, margin, self.deadline):
                     bound = min(bound, self._settle(box))
         if self.best is None:
             if min(bound, self.regions.bound) < math.inf:
                 raise TimeLimitError("time ran out before a plan was found; raise solver.time_limit_s")
             raise InfeasibleError("no solution meets every constraint")
-        return replace(self.best, bound=min(bound, self.regions.bound, self.ceiling))
+        return replace(self.best, bound=max(min(bound, self.regions.bound, self.ceiling), self.floor))
 
     def _settle(self, box: Box) -> float:
         """Search one region until nothing in it can beat the ceiling, or time runs out. Returns its bound."""

@@ -6,6 +6,7 @@ cheaper than the cheapest corner, and nothing needs fewer whole events than the 
 
 import heapq
 import math
+import time
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -15,9 +16,10 @@ from mglib.model.planning.cuts import fuel_floor, plant
 from mglib.model.planning.patterns import SPELL_H, cheapest, workable
 from mglib.model.planning.problem import BATTERY, DIESEL, Problem
 from mglib.model.planning.terms import contract_costs
-from mglib.model.specs import Interruptible, Shiftable
+from mglib.model.specs import Interruptible, Limits, Shiftable
 
-MOST_BOXES, MOST_STATES, MOST_CONTRACTS, MOST_REGIONS = 100_000, 200_000, 8, 60
+MOST_BOXES, BOXES_PER_HOUR = 15_000, 20  # past either, the one MILP over what is left is likely the quicker
+MOST_STATES, MOST_CONTRACTS, MOST_REGIONS = 200_000, 8, 60
 SPAN = 14  # a region's reach in grains: wider makes fewer MILPs, but each is slower
 
 
@@ -37,7 +39,7 @@ class Box:
 
 class Regions:
     def __init__(self, problem: Problem, reference: Floats) -> None:
-        self.problem, contracts = problem, problem.contracts
+        self.problem, self.reference, contracts = problem, reference, problem.contracts
         self.events = np.array([c.events_per_year * problem.years for c in contracts])
         self.lengths_h = np.array([c.duration_h if isinstance(c, Interruptible) else 1 for c in contracts])
         self.hours = self._spells(problem.load_kw - problem.renewable_kw(reference))
@@ -69,7 +71,10 @@ class Regions:
         # Shedding load gets any spell through, and very many contracts or events are too many to count out.
         few = len(contracts) <= MOST_CONTRACTS and math.prod(self.counted.astype(float) + 1) <= MOST_STATES
         self.useful = few and not problem.limits.lpsp and len(self.hours) > self.events.max() / 2
-        self.budget = MOST_BOXES if self.useful else 0
+        # Boxes multiply with each size that is free to move, and their bounds know nothing of the yearly limits.
+        settled = (self.pinned | (reference <= low[:4] + 1e-9))[:BATTERY].all() and problem.limits == Limits()
+        most = min(BOXES_PER_HOUR * problem.hours, MOST_BOXES * (1 + 2 * int((~whole).sum())))
+        self.budget = most if self.useful and settled else 0
 
     def _spells(self, net_kw: Floats) -> np.ndarray:
         """Rows of hours around the highest peaks, so far apart that no event reaches two."""
@@ -112,12 +117,15 @@ class Regions:
                 else price * bus.max() - credit
                 for c in p.contracts
             ]
-            height = price * (bus * p.load_kw).sum() - credit * p.load_kw.sum()
+            # The cut covers diesel and unserved energy together, and the unserved part burns nothing.
+            height = price * (bus * p.load_kw).sum() - (credit + price * p.limits.lpsp) * p.load_kw.sum()
             self._planes[key] = height, p.unit_costs - price * relief, np.array(saves)
         return self._planes[key]
 
     def _box(self, low: Floats, high: Floats, spells: bool = True) -> Box:
-        height, slope, saves = self._plane(np.where(self.pinned, high[:4], (low + high)[:4] / 2))
+        height, slope, saves = self._plane(
+            np.where(self.pinned, high[:4], (low + high)[:4] / 2) if spells else self.reference
+        )
         supply = height + np.minimum(slope * low[:4], slope * high[:4]).sum()
         net = self.per_kwh - saves
         signed = self.signing * low[4:] + np.minimum(net, 0) * high[4:] * self.lengths_h * self.events
@@ -132,7 +140,7 @@ class Regions:
         """Of all that has not been handed out or ruled out."""
         return self.open[0].bound if self.open else math.inf
 
-    def take(self, ceiling: float, grain: float, margin: float) -> list[Box]:
+    def take(self, ceiling: float, grain: float, margin: float, deadline: float) -> list[Box]:
         """Regions that hold every plan within `margin` of the best bound. Plans above `ceiling` are ruled out."""
         leaves: list[Box] = []
         p = self.problem
@@ -143,6 +151,7 @@ class Regions:
             ceiling, leaves[0].bound + margin if leaves and self.budget > 0 else math.inf
         ):
             box = heapq.heappop(self.open)
+            self.budget *= time.monotonic() < deadline
             reach = (ceiling - box.bound) / np.maximum(np.abs(box.slope), 1e-12)
             low, high = box.low.copy(), box.high.copy()
             low[:4] = np.where(box.slope < 0, np.maximum(low[:4], high[:4] - reach), low[:4])

@@ -89,12 +89,19 @@ def ledger(result: Result) -> pd.DataFrame:
                     "fitted" if name == "r=0" else "predicted",
                     causes.get(quantity, ONE_DAY),
                 )
-    tests = _findings(result)
+    tests, contradicted = _findings(result), printed.contradicted_findings()
     for source, case, quantity in book.printed:
         with suppress(KeyError):  # not a finding, or one that needs a case left out
             test, cause = tests[quantity]
             holds, evidence = test()
-            book.claim(source, case, quantity, holds, evidence if holds else f"{evidence} {cause}")
+            book.claim(
+                source,
+                case,
+                quantity,
+                holds,
+                evidence if holds else f"{evidence} {cause}",
+                contradicted.get(quantity, ""),
+            )
     return book.frame()
 
 
@@ -155,8 +162,6 @@ def _findings(result: Result) -> dict[str, tuple[Callable[[], tuple[bool, str]],
         ),
         "tighter_dearer": (rising("total_cost", ("N=12", "15%"), ("N=12 LDM", "15% LDM")), "The limit does not bind."),
         "ldm_more_renewables": (rising("renewable_units", managed[0][::-1], ("15%", "15% LDM")), small),
-        "ldm_less_curtailment": (
-            rising("curtailment_rate", *managed),
-            "The room that it makes under the limit goes to more turbines.",
-        ),
+        "ldm_fewer_renewables": (rising("renewable_units", managed[0], ("15% LDM", "15%")), small),
+        "ldm_less_curtailment": (rising("curtailment_rate", *managed), small),
     }

@@ -60,3 +60,23 @@ def flexibility() -> dict[str, float]:
 def saving() -> float:
     """What Table 5 says demand management saves, in yuan a day."""
     return Ledger("bilevel").value("Table 5", "LDM", "saving") * TABLE_UNIT
+
+
+def contradicted_findings() -> dict[str, str]:
+    """Findings about demand management that the paper's own tables go against."""
+    book, found = Ledger("bilevel"), {}
+    for limit in ("20%", "15%"):
+        on, off = (
+            sum(book.value("Table 7", f"{limit} {used}", f"{n}_units") for n in UNITS[:2]) for used in ("Yes", "No")
+        )
+        text = (
+            f"At the {limit} limit, Table 7 has {on:,.0f} kW of wind and PV with "
+            f"demand management and {off:,.0f} without."
+        )
+        found["ldm_more_renewables" if on < off else "ldm_fewer_renewables"] = text
+    on, off = (book.value("Table 6", f"1 {used} LDM", "curtailment_rate") for used in ("w/", "w/o"))
+    if on > off:
+        found["ldm_less_curtailment"] = (
+            f"In Table 6's case 1, demand management raises curtailment from {off}% to {on}%."
+        )
+    return found

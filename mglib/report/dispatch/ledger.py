@@ -15,6 +15,7 @@ OBJECTIVES = {"total_cost": "$", "emissions_kg": "kg", "satisfaction_pct": "%"}
 OPTIMAL = 0.005  # a heuristic's point counts as optimal within this share of the MILP's
 COMPLETE = 0.9  # an "almost complete" front spans this share of each objective's range
 RANDOM_SPREAD = np.sqrt(4 / np.pi - 1)  # of nearest-neighbour distances, for points thrown at random on a surface
+BUILT_IN = " This is weak evidence: the assumed prices and sizes were chosen to agree with the paper's text."
 PAPER_UNITS = ["MT1", "MT2", "MT3"]
 
 
@@ -37,7 +38,8 @@ def _tables(book: Ledger, result: Result) -> None:
     for case, cause in causes.items():
         for name, unit in OBJECTIVES.items():
             note = f"{cause} The MILP gives {proven.at[case, name]:,.1f} {unit}."
-            basis: Basis = "fitted" if case == EXTREMES[2] else "predicted"
+            # The limit on controllable load was read off the least satisfaction in this table.
+            basis: Basis = "fitted" if case == EXTREMES[2] or (case, unit) == (EXTREMES[0], "%") else "predicted"
             book.number("Table 4", case, name, table.at[case, name], basis, note)
 
     printed_kg = [book.value("Table 4", case, "emissions_kg") for case in EXTREMES]
@@ -103,15 +105,16 @@ def _compromises(book: Ledger, result: Result) -> None:
     means = pd.DataFrame(found.objectives).groupby(found.group).mean()
     leaders = means.idxmin()
     listed = ", ".join(f"BCS {group + 1}'s in {name}" for group, name in zip(leaders, PREFERENCES, strict=True))
-    shape = "" if leaders.is_unique else " The clusters follow the front's shape, which need not split by objective."
-    book.claim(source, "Fig. 5", "three_groups", leaders.is_unique, f"The group with the best mean is {listed}.{shape}")
+    own = list(leaders) == [0, 1, 2]
+    shape = "" if own else " The clusters follow the front's shape, which need not split by objective."
+    book.claim(source, "Fig. 5", "three_groups", own, f"The group with the best mean is {listed}.{shape}")
 
     table = found.table(COMPROMISES)
     values = np.array([plan.objectives for plan in found.compromises.values()])
     for k, (case, (name, unit)) in enumerate(zip(COMPROMISES, OBJECTIVES.items(), strict=True)):
         best = values[k, k] <= values[:, k].min() + 1e-9
-        evidence = f"BCS 1 to 3 have {', '.join(f'{value:,.1f}' for value in table[name])} {unit}, named to fit."
-        equal = " Within a group all three objectives count, and one pick leads on two of them."
+        evidence = f"BCS 1 to 3 have {', '.join(f'{value:,.1f}' for value in table[name])} {unit}."
+        equal = " Within a group all three objectives count, so its pick need not lead on its own."
         book.claim(source, case, "preference", best, evidence + ("" if best else equal))
 
     plans = found.compromises.values()
@@ -127,10 +130,10 @@ def _units(book: Ledger, result: Result) -> None:
     source = "Section 5.2.2"
     for case, leaders in (("BCS 1", [2]), ("BCS 2", [0, 1])):
         kwh = result.found.compromises[case].output_kw.sum(axis=1)
-        leads = kwh[leaders].sum() > np.delete(kwh, leaders).max()
+        leads = kwh[leaders].sum() > np.delete(kwh, leaders).sum()
         evidence = f"MT1 to MT3 supply {', '.join(f'{value:,.0f}' for value in kwh)} kWh."
         inside = " A compromise lies inside its group, and the units' sizes and prices are assumed."
-        book.claim(source, case, "main_unit", leads, evidence + ("" if leads else inside))
+        book.claim(source, case, "main_unit", leads, evidence + (BUILT_IN if leads else inside))
 
     grams = 1000 * result.day.per_unit("kg_per_kwh")
     evidence = f"Summed over the gases, MT1 to MT3 emit {', '.join(f'{value:.1f}' for value in grams)} g/kWh."
@@ -164,7 +167,7 @@ def _reserve(book: Ledger, result: Result) -> None:
     leads = min(hours) > len(result.day.load_kw) / 2
     evidence = f"In BCS 1 to 3 the battery holds more in {', '.join(map(str, hours))} of the 24 hours."
     drained = " Trading on the tariff drains it, and its size is assumed."
-    book.claim(source, "Fig. 10", "battery_leads", leads, evidence + ("" if leads else drained))
+    book.claim(source, "Fig. 10", "battery_leads", leads, evidence + (BUILT_IN if leads else drained))
 
     # The coding takes reserve from the cheapest source by design, so only the MILP can test this.
     plan = result.corners[COST][0].schedule
@@ -175,7 +178,7 @@ def _reserve(book: Ledger, result: Result) -> None:
     evidence = (
         f"On the MILP's cheapest day turbines hold reserve in {held.sum()} hours; the battery has room in {early}."
     )
-    book.claim(source, "Fig. 10", "battery_first", early == 0, evidence)
+    book.claim(source, "Fig. 10", "battery_first", early == 0, evidence + BUILT_IN * (early == 0))
 
 
 def _times(book: Ledger, result: Result) -> None:

@@ -27,7 +27,7 @@ GROUPS = 16  # days share a cut in this many groups, so the master does not grow
 class Operator:
     """One programme for each distinct day. Slack at a steep price keeps every design feasible."""
 
-    def __init__(self, params: Params, case: Case, days: Days) -> None:
+    def __init__(self, params: Params, case: Case, days: Days, steepness: float = 10) -> None:
         self.prices = daily_prices(params, case)
         data = SimpleNamespace(**{name: cp.Parameter((1, 24)) for name in vars(days)})
         design, short_kw, over_kwh = (
@@ -36,8 +36,9 @@ class Operator:
             cp.Variable(nonneg=True),
         )
         run = operation(params, case, design, data, False, short_kw, over_kwh)
-        # Far above what any unit would cost to serve one kWh of one day.
-        self.penalty = 10 * len(days) * (self.prices.sum() + params.generator.fuel.b_per_kwh + 1e-3)
+        # A multiple of what it would cost to buy one of everything for one kWh of one day.
+        running = params.generator.fuel.exact(np.array(params.generator.unit_kw)) / params.generator.unit_kw
+        self.penalty = steepness * len(days) * (self.prices.sum() + running + 24 * params.generator.fuel.c_per_h + 1e-3)
         problem = cp.Problem(cp.Minimize(run.cost + self.penalty * (cp.sum(short_kw) + over_kwh)), run.constraints)
         stacked = np.hstack(list(vars(days).values()))
         _, first, self.of_day, repeats = np.unique(
@@ -47,7 +48,7 @@ class Operator:
         for day in first:
             for name, parameter in vars(data).items():
                 parameter.value = getattr(days, name)[day : day + 1]
-            self.programmes.append(Programme.of(problem, mip_rel_gap=1e-4, presolve="off"))
+            self.programmes.append(Programme.of(problem, mip_rel_gap=1e-4, mip_max_nodes=50, presolve="off"))
         where = self.programmes[0].columns
         self._design, self._short, self._over, self._level = (
             where(design),
@@ -155,25 +156,29 @@ def _benders(
 def solve(params: Params, case: Case, envelopes: Envelopes, days: Days) -> Solution:
     """A design and schedules within `solver.gap` of the optimum, or with their true gap if time runs out."""
     gap, deadline = max(params.solver.gap, 1e-7), time.monotonic() + params.solver.time_limit_s
-    operator = Operator(params, case, days)
-    start = np.zeros(len(operator.prices))
-    start[2] = days.load_kw.max() / params.generator.unit_kw
-    try:
-        design, bound = _benders(params, case, envelopes, operator, start, gap / 50, deadline)
-    except InfeasibleError:
-        raise InfeasibleError(
-            f"no design keeps the loss-of-energy bound within energy_balance.limit ({envelopes.spec.limit}); "
-            "raise it, generator.max_units or investment_limit_per_day"
-        ) from None
-    operator.run(design)
-    _refuse_slack(operator, days)
+    design, slack_kw = np.zeros(len(daily_prices(params, case))), 1e-7 * days.load_kw.max()
+    design[2] = days.load_kw.max() / params.generator.unit_kw
+    for steepness in (10, 1e5):  # a sliver of slack can be cheaper than a whole unit, until its price is raised
+        operator = Operator(params, case, days, steepness)
+        try:
+            design, bound = _benders(params, case, envelopes, operator, design, gap / 50, deadline)
+        except InfeasibleError:
+            raise InfeasibleError(
+                f"no design keeps the loss-of-energy bound within energy_balance.limit ({envelopes.spec.limit}); "
+                "raise it, generator.max_units or investment_limit_per_day"
+            ) from None
+        operator.run(design)
+        if max(part.max() for part in operator.slack()) <= slack_kw:
+            break
+    else:
+        raise InfeasibleError(_shortfall(*operator.slack(), slack_kw))
     best = None
     for _ in range(3):  # whole moves for the design, then the best design for those moves
         operator.settle(design)
         if len(design) > 4:
             design, _ = _benders(params, case, envelopes, operator, design, gap / 50, np.inf, keep_enrolled=True)
         found = operator.solution(design, bound)
-        if max(part.max() for part in operator.slack()) <= 1e-7 * days.load_kw.max():
+        if max(part.max() for part in operator.slack()) <= slack_kw:
             best = found if best is None or found.proof.objective < best.proof.objective else best
         if best and (best.proof.gap <= gap or time.monotonic() > deadline):
             return best
@@ -188,17 +193,14 @@ def solve(params: Params, case: Case, envelopes: Envelopes, days: Days) -> Solut
     return replace(best, proof=solver.Proof(best.proof.objective, bound))
 
 
-def _refuse_slack(operator: Operator, days: Days) -> None:
-    short_kw, over_kwh = operator.slack()
-    if short_kw.max() > 1e-7 * days.load_kw.max():
+def _shortfall(short_kw: Floats, over_kwh: Floats, slack_kw: float) -> str:
+    if short_kw.max() > slack_kw:
         day, hour = np.unravel_index(short_kw.argmax(), short_kw.shape)
-        raise InfeasibleError(
-            f"no feasible design: scenario {day} ({SEASONS[day % 4]}) is "
-            f"{short_kw.max():,.1f} kW short at {hour:02}:00; "
-            "raise max_units, investment_limit_per_day or the case's curtailment"
+        return (
+            f"no feasible design: scenario {day} ({SEASONS[day % 4]}) is {short_kw.max():,.2f} kW short at "
+            f"{hour:02}:00; raise max_units, investment_limit_per_day or the case's curtailment"
         )
-    if over_kwh.max() > 1e-7 * days.load_kw.max():
-        raise InfeasibleError(
-            f"no feasible design: scenario {over_kwh.argmax()} curtails {over_kwh.max():,.1f} kWh more than the case's "
-            "curtailment allows; raise it, or generator.max_units or battery.max_units"
-        )
+    return (
+        f"no feasible design: scenario {over_kwh.argmax()} curtails {over_kwh.max():,.2f} kWh more than the case's "
+        "curtailment allows; raise it, or generator.max_units or battery.max_units"
+    )

@@ -87,8 +87,10 @@ def operation(
     constraints += [
         renewable_kw - store.output_kw <= available_kw,  # Eq. 19, 21
         renewable_kw - store.output_kw >= 0,
-        cp.sum(renewable_kw, axis=1) + over_kwh >= (1 - case.curtailment) * cp.sum(available_kw, axis=1),  # Eq. 26
     ]
+    if case.curtailment < 1:  # Eq. 26
+        least_kwh = (1 - case.curtailment) * cp.sum(available_kw, axis=1)
+        constraints.append(cp.sum(renewable_kw, axis=1) + over_kwh >= least_kwh)
     if chosen:
         constraints.append(demand_kw >= 0)
     return Operation(store.level_kwh, pieces_kw, chosen, cost / shape[0], constraints)

@@ -99,7 +99,8 @@ def assemble(params: Params, case: Case, days: Days, found: Solution, replay: bo
     charge_kw, discharge_kw = np.maximum(-f["battery_kw"], 0), np.maximum(f["battery_kw"], 0)
     check.battery(spec, spec.unit_kwh * design[3], charge_kw, discharge_kw, f["level_kwh"], spec.start_soc)
     lost_kwh = (f["spilled_kw"] - f["battery_kw"]).sum(axis=1)
-    check.within("curtailment", lost_kwh, -np.inf, case.curtailment * (f["wind_kw"] + f["pv_kw"]).sum(axis=1))
+    if case.curtailment < 1:
+        check.within("curtailment", lost_kwh, -np.inf, case.curtailment * (f["wind_kw"] + f["pv_kw"]).sum(axis=1))
     for appliance, enrolled in zip(specs, design[4:], strict=True):
         check_appliance(check, appliance, int(enrolled), changes_kw[appliance.name])
     check.costs(dict(costs.items()), found.proof.objective)

@@ -1,11 +1,13 @@
-"""Beyond the paper: designs on days they were not sized for, and the energy bound on years it was not fitted to."""
+"""Beyond the paper: designs on days they were not sized for, and the energy bound on redrawn years."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from mglib.arrays import DAYS
+from mglib.errors import InfeasibleError, TimeLimitError
 from mglib.inputs.standin import shuffled_days
 from mglib.inputs.year import Year, assemble
 from mglib.progress import each
@@ -48,6 +50,14 @@ def replays(result: Result, designs: dict[str, Sizing]) -> pd.DataFrame:
     return pd.DataFrame(each(row, list(designs.values()), "Replays"), index=pd.Index(designs, name="case"))
 
 
+def resized(result: Result, changes: dict[str, Any]) -> Sizing | None:
+    """The base case under other parameters; None if they allow no design."""
+    try:
+        return size(result.params.changed(changes), result.year, result.base.case)
+    except (InfeasibleError, TimeLimitError):
+        return None
+
+
 def fresh_year(params: Params, draw: int) -> Year:
     """Stand-ins are redrawn. A user's own series cannot be, so their days are resampled."""
     year = assemble(params.changed({"draw": draw}))
@@ -56,19 +66,24 @@ def fresh_year(params: Params, draw: int) -> Year:
 
 
 def energy_limits(result: Result, limits: tuple[float, ...] = (1, 0.1, 0.01), years: int = 10) -> pd.DataFrame:
-    """The base case under each loss-of-energy limit: its design, the two bounds, and the losses counted."""
+    """The base case under each loss-of-energy limit: its design, the two bounds, and the losses counted.
+
+    A limit that allows no design has no row.
+    """
     params = result.params
     fresh = [fresh_year(params, params.draw + 1000 + k) for k in range(years)]
     as_printed = Envelopes.of(result.year, params.energy_balance, as_printed=True)
 
     def row(limit: float) -> dict[str, float]:
-        sized = result.base
-        if limit != params.energy_balance.limit:
-            sized = size(params.changed({"energy_balance.limit": limit}), result.year, sized.case)
+        sized = (
+            result.base if limit == params.energy_balance.limit else resized(result, {"energy_balance.limit": limit})
+        )
+        if sized is None:
+            return {}
         ratings = ratings_kw(params, sized.design)
         counted = [loss_frequency(year, params.energy_balance.horizon_h, *ratings) for year in fresh]
         design = {key: value for key, value in sized.summary().items() if key.endswith("units") or key == "total_cost"}
         bounds = {"bound": result.envelopes.bound(*ratings), "bound_as_printed": as_printed.bound(*ratings)}
         return design | bounds | {"fresh_mean": float(np.mean(counted)), "fresh_worst": max(counted)}
 
-    return pd.DataFrame(each(row, limits, "Energy limits"), index=pd.Index(limits, name="limit"))
+    return pd.DataFrame(each(row, limits, "Energy limits"), index=pd.Index(limits, name="limit")).dropna()

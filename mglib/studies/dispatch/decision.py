@@ -53,14 +53,16 @@ class Analysis:
 def analyse(schedules: list[Schedule], settings: Decision, seed: int) -> Analysis:
     """Steps 8-16 of Section 4.6, on a front from any solver."""
     objectives = np.array([schedule.objectives for schedule in schedules])
-    membership = fuzzy_c_means(standardised(objectives), len(PREFERENCES), settings.fuzziness, seed).membership
+    scaled = standardised(objectives)
+    membership = fuzzy_c_means(scaled, len(PREFERENCES), settings.fuzziness, seed).membership
     cluster, priority, picks = membership.argmax(axis=1), np.zeros(len(schedules)), membership.argmax(axis=0)
     for k in np.unique(cluster):  # a front of one or two points leaves a cluster empty, with its nearest as its pick
         members = np.flatnonzero(cluster == k)
         priority[members] = relative_projection(objectives[members], np.array(settings.weights), settings.resolution)
         picks[k] = members[priority[members].argmax()]
-    # Name each cluster for one objective, so that together the picks do best on their own objectives.
-    _, preference = linear_sum_assignment(standardised(objectives)[picks])
+    # Each cluster is named for one objective by where it lies, so that whether its pick suits the name is a real test.
+    means = [scaled[cluster == k].mean(axis=0) if k in cluster else scaled[pick] for k, pick in enumerate(picks)]
+    _, preference = linear_sum_assignment(np.array(means))
     extremes = [np.lexsort(objectives.round(6).T[list(order[::-1])])[0] for order in ORDERS]
     places = map(int, [*extremes, *picks[np.argsort(preference)]])
     return Analysis(schedules, preference[cluster], priority, dict(zip(EXTREMES + COMPROMISES, places, strict=True)))

@@ -60,8 +60,11 @@ def simulate(park: Problem, designs: Floats) -> tuple[Floats, Floats]:
     start = level.copy()
     unserved_kwh = lap(*series, sizes, level, *physics)
     if len(again := np.flatnonzero(level != start)):
-        # A lap from the end that the level drifts towards lands on the one that repeats.
-        rest, level = np.ascontiguousarray(sizes[:, again]), np.where(level > start, room_kwh, 0.0)[again]
+        rest, start = np.ascontiguousarray(sizes[:, again]), level[again]
+        level = start.copy()
+        lap(*series, rest, level, *physics)
+        # If it still drifts, a lap from the end that it drifts towards lands on the level that repeats.
+        level = np.select([level > start, level < start], [room_kwh[again], 0.0], level)
         lap(*series, rest, level, *physics)
         unserved_kwh[again] = lap(*series, rest, level, *physics)
     load_kwh = park.load_kw.sum()

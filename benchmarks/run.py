@@ -1,0 +1,101 @@
+"""Every speed and memory target, side by side in one run: `python benchmarks/run.py [GROUP...]`.
+
+Unequal answers stop the run. A missed target is printed as such.
+"""
+
+import math
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import reading
+import work
+from measure import Measured, measure
+
+from mglib import shipped
+
+OUESSANT = Path(__file__).parents[2] / "shared" / "cases" / "ouessant.yaml"
+Row = tuple[str, Measured, object, str, bool]  # work, ours, against, result, whether the target is met
+
+
+def sizing() -> Iterator[Row]:
+    sites = {
+        "Ouessant": OUESSANT,
+        "sunny site": shipped.PARAMS / "site.yaml",
+        "windy site": shipped.PARAMS / "comparison.yaml",
+    }
+    for name, source in sites.items():
+        if not source.exists():
+            print(f"{name} is skipped: its data is not beside this checkout", file=sys.stderr)
+            continue
+        ours, peer = measure(work.our_sizing, source, repeats=3), measure(work.pypsa_sizing, source, repeats=2)
+        assert math.isclose(ours.answer, peer.answer, rel_tol=1e-5), (ours.answer, peer.answer)
+        ratio = peer.seconds / ours.seconds
+        yield f"Sizing, {name}", ours, f"PyPSA: {peer}", f"{ratio:.0f} times faster (target 5)", ratio >= 5
+
+
+def contracts() -> Iterator[Row]:
+    ours, plain = measure(work.irp_case_2, "fast", repeats=2), measure(work.irp_case_2, "plain")
+    (cost, bound), (plain_cost, plain_bound) = ours.answer, plain.answer
+    assert cost - bound <= 100 and plain_bound <= cost and bound <= plain_cost
+    ratio, against = plain.seconds / ours.seconds, f"Plain MILP: {plain}, gap ${plain_cost - plain_bound:,.0f}"
+    yield "`irp` Case 2 to a $100 gap", ours, against, f"{ratio:.0f} times faster (target 30)", ratio >= 30
+
+
+def swarm() -> Iterator[Row]:
+    for published, name, peer_name in (
+        (True, "the paper's settings", "same settings"),
+        (False, "constriction", "its defaults"),
+    ):
+        ours, peer = (measure(work.swarm_protocol, library, published) for library in ("ours", "pymoo"))
+        assert min(ours.answer, peer.answer) >= -1e-9
+        result = (
+            f"{peer.seconds / ours.seconds:.1f} times faster; {ours.answer:.4%} "
+            f"above the bound against {peer.answer:.4%}"
+        )
+        met = ours.seconds <= peer.seconds and ours.answer <= peer.answer
+        yield f"`swarm` protocol, {name}", ours, f"pymoo, {peer_name}: {peer}", result, met
+
+
+def _tenfold(name: str, large: Measured, usual: Measured) -> Row:
+    ratio = large.seconds / usual.seconds
+    return name, large, f"Usual size: {usual}", f"{ratio:.1f} times the time (target 15)", ratio <= 15
+
+
+def scaling() -> Iterator[Row]:
+    for case in ("N=12", "N=12 LDM"):
+        usual, large = (measure(work.bilevel_case, case, count) for count in (64, 640))
+        assert max(usual.answer, large.answer) <= 1e-3
+        yield _tenfold(f"`bilevel` {case}, 640 scenarios", large, usual)
+    usual, large = (measure(work.our_sizing, shipped.PARAMS / "comparison.yaml", years, repeats=5) for years in (1, 10))
+    yield _tenfold("`site`, ten years of hours", large, usual)
+    with tempfile.TemporaryDirectory() as folder:
+        usual, large = (measure(work.reading, path, repeats=2) for path in reading.prepare(Path(folder)))
+    assert large.answer == 10 * usual.answer
+    yield _tenfold("Reading ten years of 15-minute rows", large, usual)
+
+
+def notebooks() -> Iterator[Row]:
+    limits = {
+        "reproduce": 300,
+        "reproduce --quick": 90,
+        "run irp": 90,
+        "run bilevel": 90,
+        "run dispatch": 60,
+        "run swarm": 45,
+    }
+    for line, limit_s in limits.items():
+        verb, _, study = line.partition(" ")
+        arguments = [verb, str(shipped.PARAMS / f"{study}.yaml")] if verb == "run" else line.split()
+        ours = measure(work.command, *arguments)
+        name = f"The `{study}` notebook" if verb == "run" else f"`mglib {line}`"
+        yield name, ours, "", f"target {limit_s} s, 2 GB a process", ours.seconds <= limit_s and ours.megabytes <= 2048
+
+
+if __name__ == "__main__":
+    groups = {group.__name__: group for group in (sizing, contracts, swarm, scaling, notebooks)}
+    print("| Work | Ours | Against | Result | Met |\n|---|---|---|---|---|")
+    for group in sys.argv[1:] or groups:
+        for *cells, met in groups[group]():
+            print("|", " | ".join(map(str, cells)), "|", "yes" if met else "**no**", "|", flush=True)
