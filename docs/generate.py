@@ -68,9 +68,8 @@ def parameters() -> str:
                     else f"`{str(field.default).lower() if isinstance(field.default, bool) else field.default}`"
                 )
                 rows.append((f"`{key}`", "required" if field.is_required() else default, meaning.strip()))
-            parts.append(
-                f"{'##' if title == study else '###'} {title}\n\n{markdown(pd.DataFrame(rows, columns=['Key', 'Default', 'Meaning']))}"
-            )
+            table = markdown(pd.DataFrame(rows, columns=["Key", "Default", "Meaning"]))
+            parts.append(f"{'##' if title == study else '###'} {title}\n\n{table}")
     return "\n\n".join([NOTE, PARAMETERS, *parts]) + "\n"
 
 
@@ -95,6 +94,7 @@ def from_ledger(reports: Path) -> dict[Path, str]:
         {PAPERS[s]: ledger.counts(part) for s, part in rows.groupby("study", sort=False)}, names=["paper"]
     )
     failed = rows[(rows["basis"] == "claim") & (rows["verdict"] == "differs")]
+    failed = failed.assign(paper=failed["study"].map(PAPERS), finding=failed["published"])
     errors = prediction_errors(rows[rows["study"] == "irp"])
     totals = rows.query("study == 'bilevel' and quantity == 'total_cost' and basis == 'predicted'")
     worst = (totals["computed"].astype(float) / totals["published"].astype(float) - 1).abs().max()
@@ -121,7 +121,7 @@ Each follows from the paper's printed numbers alone.
 
 ## Findings that do not hold on our inputs
 
-{markdown(failed.assign(paper=failed["study"].map(PAPERS), finding=failed["published"])[["paper", "source", "case", "finding"]])}
+{markdown(failed[["paper", "source", "case", "finding"]])}
 """
     cells = counts.astype(str).agg(" / ".join, axis=1).replace("0 / 0 / 0 / 0", "none").unstack(sort=False)
     readme = (DOCS.parent / "README.md").read_text(encoding="utf-8")
@@ -139,9 +139,11 @@ def from_ensemble(path: Path) -> str:
 
 # Ensemble
 
-From `mglib reproduce --ensemble {table["draws"].max()}`, then `python docs/generate.py reports`. Each draw has new load noise,
-weather rebuilt from five-day runs of the same typical year, and new scenarios; for `dispatch`, a new day. Nothing is
-refitted. "Inside" means that the published value, allowing for its rounding, lies in the 5-95% band of our results.
+From `mglib reproduce --ensemble {table["draws"].max()}`, then `python docs/generate.py reports`.
+Each draw has new load noise, weather rebuilt from five-day runs of the same typical year, and new scenarios; for
+`dispatch`, a new day. Nothing is refitted.
+
+"Inside" means that the published value, allowing for its rounding, lies in the 5-95% band of our results.
 
 A value inside its band could come from another year like ours. A value outside needs another cause: an assumption, a
 fitted scalar, or the paper. Only the year varies, so the bands understate all that is unknown.

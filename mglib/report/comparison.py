@@ -97,6 +97,7 @@ def figure(table: pd.DataFrame, plans: dict[str, Plan], currency: str) -> Figure
         short.barh(range(len(table)), table["hours_short"], height=0.5, color=COLOURS["unserved"]), padding=3
     )
     short.set(xlabel="Time with unserved load (h a year)", title="Shortfalls")
+    spent.set_xlim(0, 1.05 * max(costs.sum(axis=1).max(), table["expected_cost"].max() / 1e6))
     short.margins(x=0.2)
     thousands(short.xaxis)
     spent.invert_yaxis()

@@ -99,6 +99,13 @@ def thousands(axis: Any) -> None:
     axis.set_major_formatter(mpl.ticker.StrMethodFormatter("{x:,.10g}"))
 
 
+def powers_of_ten(axis: Any) -> None:
+    """Label a logarithmic axis without mathtext, which the theme turns off."""
+    raised = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+    axis.set_major_formatter(lambda value, _: "10" + str(round(np.log10(value))).translate(raised))
+    axis.set_minor_formatter(mpl.ticker.NullFormatter())
+
+
 def png(figure: Figure) -> bytes:
     buffer = io.BytesIO()
     with warnings.catch_warnings():

@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from mglib.report import ensemble
-from mglib.report.figures import MARKERS, VERDICT_COLOURS, figure_html, legend_below, panels
+from mglib.report.figures import MARKERS, VERDICT_COLOURS, figure_html, legend_below, panels, powers_of_ten
 from mglib.report.html import page
 from mglib.report.ledger import BASES, VERDICTS, counts
 from mglib.report.text import table_html
@@ -61,6 +61,8 @@ def agreement(ledger: pd.DataFrame) -> Figure:
             top.scatter(own["x"], own["y"], label=verdict, **style)
             bottom.scatter(own["x"], (own["y"] / own["x"]).clip(upper=2), **style)
         top.set(xscale="log", yscale="log", title=PAPERS[study])
+        for axis in (top.xaxis, top.yaxis):
+            powers_of_ten(axis)
         bottom.set(xlabel="Published (row's unit)", ylim=(-0.05, 2.05))
     axes[0, 0].set_ylabel("Computed (row's unit)")
     axes[1, 0].set_ylabel("Computed / published")
@@ -69,13 +71,12 @@ def agreement(ledger: pd.DataFrame) -> Figure:
 
 
 def errata(ledger: pd.DataFrame) -> pd.DataFrame:
-    """Each contradiction once, with the rows that it touches."""
+    """Each contradiction once, beside the first printed value or finding that it touches."""
     rows = ledger[ledger["verdict"] == "erratum"]
     rows = rows.assign(paper=rows["study"].map(PAPERS), arithmetic=rows["note"].str.split(" Here: ").str[0])
-    where = rows.groupby(["paper", "arithmetic"], sort=False)["source"].agg(
-        lambda names: ", ".join(dict.fromkeys(names))
-    )
-    return where.reset_index().rename(columns={"source": "where"})[["paper", "where", "arithmetic"]]
+    value = rows["quantity"] + " of " + rows["published"] + " in case " + rows["case"]
+    rows["printed"] = rows["source"] + ": " + rows["published"].where(rows["basis"] == "claim", value)
+    return rows.drop_duplicates(["paper", "arithmetic"])[["paper", "printed", "arithmetic"]]
 
 
 def index(ledger: pd.DataFrame, extras: bool, quick: bool, bands: pd.DataFrame | None, failures: list[str]) -> str:

@@ -26,13 +26,10 @@ class _OwnKernel(AsyncKernelManager):
 
     @property
     def kernel_spec(self) -> KernelSpec:
-        command = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=ERROR"]
-        command.append("--HistoryManager.enabled=False")
+        command = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        command += ["--log-level=CRITICAL", "--HistoryManager.enabled=False"]  # it logs its own shutdown as an error
         env = {"MGLIB_REPORT": "1", "OPENBLAS_NUM_THREADS": "1"}  # idle BLAS threads spin, and starve the solver
         return KernelSpec(argv=command, language="python", display_name="Python", env=env)
-
-    async def interrupt_kernel(self) -> None:  # type: ignore[override]
-        """Called only on the way to shutdown, where an idle kernel would log the signal as an error."""
 
     async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
         _RUNNING.add(self)
