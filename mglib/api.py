@@ -20,12 +20,14 @@ def schema(study: str) -> type[StudyParams]:
 def read(path: Path) -> dict[str, Any]:
     """A parameter file's keys over its study's defaults, not yet validated."""
     data = yamlio.read(path)
-    study = data.get("study")
+    if isinstance(study := data.get("study"), str):
+        study = data["study"] = study.strip().lower()
     if study not in STUDIES:
         fault = "is missing" if study is None else f"'{study}' is unknown"
         raise InputError(f"{path}: study: {fault}; {did_you_mean(str(study or ''), list(STUDIES))}")
-    version = data.get("format_version")
-    if isinstance(version, int) and version > FORMAT_VERSION:
+    if (version := str(data.get("format_version"))).isdecimal():
+        data["format_version"] = int(version)
+    if version.isdecimal() and int(version) > FORMAT_VERSION:
         raise InputError(f"{path}: format_version {version} is from a later release; upgrade microgrid-companion")
     if study in PAPERS:
         data = merged(yamlio.read(shipped.PARAMS / f"{study}.yaml"), data)

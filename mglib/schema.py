@@ -27,6 +27,8 @@ def _locate(path: Path, info: ValidationInfo) -> Path:
     found = Path(folder, path.expanduser()).resolve()
     if not found.is_file():
         raise ValueError(f"there is no file {found}; give a path relative to the parameter file, or an absolute one")
+    if not found.stat().st_size:
+        raise ValueError(f"{found} is empty; export it again")
     return found
 
 

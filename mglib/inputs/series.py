@@ -15,6 +15,8 @@ class Series:
     warnings: tuple[str, ...] = ()
     understood: dict[str, str] = field(default_factory=dict)
     """What the reader made of the file: column, unit, step, zone, gaps."""
+    utc_offset_h: float | None = None
+    """Offset of the standard time that the values are in, where the file or its keys tell."""
 
 
 @dataclass(frozen=True)

@@ -42,8 +42,7 @@ class YearParams(StudyParams):
         from mglib.inputs import files
 
         load = files.read_load(self.load) if self.load else None
-        offset_h = files.standard_offset_h(self.load) if self.load else None
-        weather = files.read_weather(self.weather, offset_h) if self.weather else None
+        weather = files.read_weather(self.weather, load.utc_offset_h if load else None) if self.weather else None
         for key, spec in (("load", self.load), ("weather", self.weather)):
             if spec and spec.year == "all":
                 raise InputError(f"{key}.year: this study runs on one year; name it")

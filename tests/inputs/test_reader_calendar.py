@@ -7,7 +7,7 @@ from lookalikes import HOURS, hourly_means, lines, load, load_kw, meter, times, 
 from numpy.testing import assert_allclose
 
 from mglib import InputError
-from mglib.inputs.files import standard_offset_h
+from mglib.inputs.files import read_load
 from mglib.inputs.sources import SeriesFile
 
 KW = load_kw()
@@ -59,7 +59,7 @@ def test_numbered_periods_on_days_of_23_and_25_hours(tmp_path):
 def test_stamps_with_offsets_give_the_zone(tmp_path):
     path = write(tmp_path, meter(times(zone="America/Denver"), KW, pattern="%Y-%m-%dT%H:%M%z"))
     assert_allclose(load(path).values, KW)
-    assert standard_offset_h(SeriesFile(file=path)) == -7
+    assert read_load(SeriesFile(file=path)).utc_offset_h == -7
 
 
 def test_utc_stamps_move_to_the_sites_standard_time(tmp_path):
@@ -74,7 +74,10 @@ def test_stamps_that_ignore_daylight_saving_stay_as_they_are(tmp_path):
     found = load(path, timezone="Europe/Paris")
     assert_allclose(found.values, KW)
     assert warned(found, "standard time")
-    assert [standard_offset_h(SeriesFile(file=path, timezone=zone)) for zone in ("Europe/Paris", None)] == [1, None]
+    assert [read_load(SeriesFile(file=path, timezone=zone)).utc_offset_h for zone in ("Europe/Paris", None)] == [
+        1,
+        None,
+    ]
 
 
 def test_the_stamps_key_overrides_the_guess(tmp_path):

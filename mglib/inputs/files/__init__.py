@@ -11,11 +11,11 @@ from mglib.arrays import HOURS
 from mglib.errors import InputError
 from mglib.inputs.files import units
 from mglib.inputs.files.columns import WEATHER_WORDS
-from mglib.inputs.files.series import read_load, read_output, read_wind_speed, standard_offset_h
+from mglib.inputs.files.series import read_load, read_output, read_wind_speed
 from mglib.inputs.files.weather import read_weather
 from mglib.inputs.sources import SeriesFile, WeatherFile
 
-__all__ = ["inspect", "read_load", "read_output", "read_weather", "read_wind_speed", "standard_offset_h"]
+__all__ = ["inspect", "read_load", "read_output", "read_weather", "read_wind_speed"]
 
 
 def inspect(path: Path, kind: Literal["load", "weather"], **options: Any) -> dict[str, Any]:

@@ -89,7 +89,7 @@ class Column:
         check(result)
         reading.understood.setdefault("gaps", "none")
         origin = f"{reading.spec.file.name}, {self.name}"
-        return Series(result, origin, tuple(reading.warnings), reading.understood)
+        return Series(result, origin, tuple(reading.warnings), reading.understood, intervals.utc_offset_h)
 
 
 def rates(values: Floats, unit: str, factor: float, intervals: Intervals) -> Floats:
@@ -154,8 +154,3 @@ def read_wind_speed(spec: SeriesFile, utc_offset_h: float | None = None) -> Seri
     return column.series(
         unit, units.WIND[unit], LARGEST_WIND_M_S, lambda wind: checks.check_wind(wind, height_m, "unit", column.reading)
     )
-
-
-def standard_offset_h(spec: SeriesFile) -> float | None:
-    """The offset from UTC of the time that `read_load` returns, where `timezone` or the stamps give one."""
-    return Column(spec, "load", None).intervals.utc_offset_h

@@ -102,11 +102,11 @@ class Params(StudyParams):
         from mglib.inputs import files
 
         found: dict[str, Series | Weather] = {}
-        offset_h = files.standard_offset_h(self.load) if self.load else None
         if self.load:
             found["load"] = files.read_load(self.load)
         elif self.stand_in.load:
             found["load"] = generated_load(self.stand_in.load)
+        offset_h = found["load"].utc_offset_h
         if self._needs_weather and self.weather:
             found["weather"] = weather = files.read_weather(self.weather, offset_h)
             offset_h = weather.utc_offset_h if offset_h is None else offset_h
