@@ -95,7 +95,7 @@ def from_ledger(reports: Path) -> dict[Path, str]:
     )
     failed = rows[(rows["basis"] == "claim") & (rows["verdict"] == "differs")]
     failed = failed.assign(paper=failed["study"].map(PAPERS), finding=failed["published"])
-    errors = prediction_errors(rows[rows["study"] == "irp"])
+    errors, harder = (prediction_errors(rows[rows["study"] == "irp"], new) for new in (False, True))
     totals = rows.query("study == 'bilevel' and quantity == 'total_cost' and basis == 'predicted'")
     worst = (totals["computed"].astype(float) / totals["published"].astype(float) - 1).abs().max()
     results = f"""{NOTE}
@@ -110,7 +110,8 @@ From `make reproduce`. Every row, with the likely cause of each difference, is i
 ## How good the predictions are
 
 - Zhu et al., over the 16 cases not fitted: the median error is {errors["diesel_kw"]:.1f} kW on the diesel rating and
-  {errors["saving"]:.0%} on the saving against Case 1.
+  {errors["saving"]:.0%} on the saving against Case 1. Without the cases that simply return Case 2's sizes, it is
+  {harder["diesel_kw"]:.1f} kW and {harder["saving"]:.0%}.
 - Ma et al.: every total that was not fitted lies within {worst:.0%} of the paper's.
 
 ## Errata

@@ -28,11 +28,16 @@ class UnitCost:
     om_per_year: float = 0.0
     life_years: float = 25.0
 
+    def salvage(self, years: float) -> float:
+        """Replacement cost times the share of life left. A first purchase is never worth more than was paid for it."""
+        price = self.replacement if replacement_years(self.life_years, years) else min(self.replacement, self.capital)
+        return price * life_left(self.life_years, years)
+
     def present(self, rate: float, years: float) -> dict[str, float]:
-        """Present value of each kind of cost. Salvage is replacement cost times the share of life left."""
+        """Present value of each kind of cost."""
         return {
             "capital": self.capital,
             "replacement": sum(self.replacement * (1 + rate) ** -t for t in replacement_years(self.life_years, years)),
             "om": self.om_per_year * annuity(rate, years),
-            "salvage": -self.replacement * life_left(self.life_years, years) * (1 + rate) ** -years,
+            "salvage": -self.salvage(years) * (1 + rate) ** -years,
         }

@@ -49,7 +49,7 @@ class Panel(Section):
     azimuth_deg: Annotated[float, Field(ge=0, le=360)] | None = None
     """Clockwise from north; 180 is south. Left out, the array faces the equator."""
     losses: Share = 0.14
-    """Wiring, soiling and inverter together. The default is PVWatts's system loss."""
+    """All losses but heat. The default is PVWatts's system loss, which leaves out the inverter's 0.03 or so."""
     temp_coefficient_per_c: Annotated[float, Field(ge=0, le=0.02)] = 0.004
     """Share of output lost per degree of cell temperature above 25 °C."""
 
@@ -74,7 +74,10 @@ def hub_speed(weather: Weather, hub_height_m: float | None = None, shear: float 
 
 
 def pv_output(weather: Weather, panel: Panel) -> Floats:
-    """PVWatts on the array's irradiance, with Faiman's cell temperature. With no air temperature, cells are 25 °C."""
+    """PVWatts on the array's irradiance, with Faiman's cell temperature.
+
+    The wind at the array is seldom known, so it is taken as a cautious 1 m/s. With no air temperature, cells are 25 °C.
+    """
     import pvlib
 
     if weather.ghi_w_m2 is None:

@@ -46,6 +46,11 @@ def span_h(contract: Interruptible | Shiftable, duration_h: int) -> int:
     return contract.delays_h[-1] + 1 if isinstance(contract, Shiftable) else duration_h
 
 
+def apart_h(contract: Interruptible | Shiftable, duration_h: int) -> int:
+    """Least time between two starts."""
+    return 24 if isinstance(contract, Shiftable) else max(contract.min_start_gap_h, duration_h)
+
+
 def offers(problem: Problem, resolved: Bools | None = None) -> tuple[list[Offer], list[cp.Constraint]]:
     """Every contract's offers. With `resolved`, only events that touch those hours get their own decision."""
     seen = np.concatenate([[0], np.cumsum(np.ones(problem.hours) if resolved is None else resolved)])
@@ -87,7 +92,7 @@ def _offer(problem: Problem, index: int, duration_h: int, starts: Ints, others: 
         arrivals = _marks(np.add.outer(starts, contract.delays_h).reshape(-1, 1), problem.hours)
         amounts_kw, effect = cp.hstack([power_kw, cp.vec(received_kw, order="C")]), sparse.hstack([effect, arrivals])
     else:
-        constraints = spacing(starts, max(contract.min_start_gap_h, duration_h), signed, taken)
+        constraints = spacing(starts, apart_h(contract, duration_h), signed, taken)
         if not contract.whole:
             capacity_kw, power_kw = cp.Variable(nonneg=True), cp.Variable(len(starts), nonneg=True)
             constraints += product(power_kw, capacity_kw, signed, taken, 0, contract.capacity_kw)

@@ -298,3 +298,20 @@ def test_the_search_over_boxes_equals_plain(seed, monkeypatch):
     assert regions.Regions(problem, fast.solve(replace(problem, contracts=())).size).budget > 0
     quick, slow = both(problem)
     assert quick.total_cost == pytest.approx(slow.total_cost, rel=3e-7) and quick.proof.gap <= 2e-7
+
+
+def test_a_limit_that_contracts_meet_is_not_blamed():
+    load_kw = np.full(48, 50.0)
+    load_kw[30] = 80
+    problem = replace(on_diesel(load_kw, cut(), limits=Limits(renewable_share=0.2)), diesel=priced(10, most=70))
+    with pytest.raises(InfeasibleError, match="limits.renewable_share is 20.0%"):
+        optimise(problem)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_many_events_on_a_sunny_site_equal_plain(seed):
+    problem = random_problem(200 + seed, 120, contracts=False)
+    offer = cut(capacity_kw=0.1 * problem.load_kw.max(), duration_h=2, events_per_year=40, compensation_per_kwh=0.4)
+    problem = replace(problem, diesel=priced(1), contracts=(offer.changed({"min_start_gap_h": 24 - 5 * seed}),))
+    quick, slow = both(problem)
+    assert quick.events and quick.total_cost == pytest.approx(slow.total_cost, rel=3e-7) and quick.proof.gap <= 2e-7

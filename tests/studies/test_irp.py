@@ -20,7 +20,7 @@ def test_compensation_cells_of_tables_7_12_and_13(case, kind, printed):
 
 def test_contradictions_by_hand():
     found = Printed().contradictions()
-    assert set(found) == {"7", "9", "13", "14", "18", "19", "group 2"}
+    assert set(found) == {"7", "9", "13", "14", "18", "19", "group 2", "shifts"}
     assert "5,438,096" in found["9"] and "5,414,373" in found["18"] and "5,435,647" in found["group 2"]
     assert len(shifts_back_in_time()) == 1
 

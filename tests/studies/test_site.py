@@ -26,6 +26,8 @@ def test_ouessant_contracts_meet_the_outside_milp(cases):
         ({"diesel.unit_kw": 4}, 225_000),
         ({"diesel.min_kw": 15}, 226_500),
         ({"diesel.existing_kw": 15}, 219_000),
+        ({"diesel.existing_kw": 15, "diesel.life_years": 20}, 219_000),  # nothing was paid, so nothing is salvaged
+        ({"diesel.life_years": 20, "diesel.replacement_per_kw": 2000}, 224_000 - 0.5 * 5000),
         ({"diesel.om_per_kw_year": 20}, 226_000),
         ({"diesel.life_years": 4, "diesel.replacement_per_kw": 400}, 224_000 + 2 * 4000 - 0.5 * 4000),
         ({"carbon.price_per_t": 100}, 224_000 + 219_000 * 2.68 * 0.1),
@@ -33,7 +35,9 @@ def test_ouessant_contracts_meet_the_outside_milp(cases):
     ],
 )
 def test_a_flat_load_by_hand(flat_site, changes, cost):
-    assert mglib.solve(mglib.load(flat_site, changes)).plan.total_cost == pytest.approx(cost)
+    result = mglib.solve(mglib.load(flat_site, changes))
+    assert result.plan.total_cost == pytest.approx(cost)
+    assert (result.diesel_alone_cost, result.cash_flow().to_numpy().sum()) == pytest.approx((cost, cost))
 
 
 def test_the_answer_by_hand(flat_site):

@@ -75,7 +75,7 @@ class Plant(_Bought):
     unit_kw: Positive | None = None
     """Buy in whole units of this size."""
     existing_kw: NonNegative | None = None
-    """Fix the size at what stands there now. Its purchase is not charged; upkeep and replacement are."""
+    """Fix the size at what stands now, taken as new. Upkeep and replacement are charged, but not its purchase."""
 
 
 class Diesel(Plant):
@@ -100,7 +100,7 @@ class Battery(Storage, _Bought):
     unit_kwh: Positive | None = None
     """Buy in whole units of this size."""
     existing_kwh: NonNegative | None = None
-    """Fix the size at what stands there now. Its purchase is not charged; upkeep and replacement are."""
+    """Fix the size at what stands now, taken as new. Upkeep and replacement are charged, but not its purchase."""
 
 
 class Carbon(Section):

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from mglib.arrays import when
-from mglib.errors import InfeasibleError
+from mglib.errors import InfeasibleError, TimeLimitError
 from mglib.model.planning import fast
 from mglib.model.planning.cuts import plant
 from mglib.model.planning.dispatch import levels
@@ -15,9 +15,10 @@ from mglib.model.specs import Limits
 
 
 def _within(problem: Problem, limits: Limits) -> Solution | None:
+    """Any plan will do, so the gap is wide."""
     try:
-        return fast.solve(replace(problem, limits=limits))
-    except InfeasibleError:
+        return fast.solve(replace(problem, limits=limits), gap=0.5, time_limit_s=20)
+    except (InfeasibleError, TimeLimitError):
         return None
 
 
@@ -35,9 +36,9 @@ def _nearest(problem: Problem, limits: Limits, key: str, loosest: float) -> tupl
 
 def explain(problem: Problem) -> str:
     """Limits are added one at a time, and the first that cannot be met is described."""
-    asked, aside = problem.limits, " The contracts do not close the gap." if problem.contracts else ""
+    asked, aside = problem.limits, " That is before the contracts, which are not enough." if problem.contracts else ""
     rate = problem.storage.charge_rate_per_h
-    problem = replace(problem, contracts=(), storage=problem.storage.changed({"charge_rate_per_h": 1}))
+    problem = replace(problem, storage=problem.storage.changed({"charge_rate_per_h": 1}))
     limits = Limits(lpsp=asked.lpsp)
     if not _within(problem, limits):
         size = np.array(
@@ -62,7 +63,7 @@ def explain(problem: Problem) -> str:
             return (
                 f"no feasible plan: limits.{key} is {getattr(asked, key):.1%}, but the best that the sizes and the "
                 f"other limits allow is {reachable:.1%}. {what} is greatest in the week from "
-                f"{when(int(weekly_kwh.argmax()), '%d %b')}, at {weekly_kwh.max():,.0f} kWh.{aside} "
+                f"{when(int(weekly_kwh.argmax()), '%d %b')}, at {weekly_kwh.max():,.0f} kWh. "
                 f"Ease limits.{key}, or widen the range of sizes."
             )
     return f"no feasible plan: the battery cannot refill in time at battery.charge_rate_per_h = {rate}; raise it."

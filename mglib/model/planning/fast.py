@@ -7,16 +7,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from mglib.arrays import HOURS, Bools, Floats
+from mglib.arrays import Bools, Floats
 from mglib.errors import InfeasibleError, TimeLimitError
-from mglib.model.contracts import Offer, span_h
 from mglib.model.planning.cuts import Cut, cuts_at
-from mglib.model.planning.master import Proposal, propose, start_values
-from mglib.model.planning.problem import BATTERY, DIESEL, Event, Problem, Solution
+from mglib.model.planning.master import propose
+from mglib.model.planning.placing import complete
+from mglib.model.planning.problem import BATTERY, DIESEL, Problem, Solution
 from mglib.model.planning.regions import Box, Regions, largest
 from mglib.model.planning.sizing import size_for
 from mglib.model.planning.terms import supply_costs
-from mglib.model.specs import Shiftable
 
 # These two affect speed only.
 GRAIN = 2e-4  # the finest box, in money, as a share of what diesel for the whole peak costs
@@ -91,7 +90,7 @@ class _Search:
             except TimeLimitError:
                 break
             bound = max(bound, proposal.bound)
-            events, tried = _complete(problem, proposal)
+            events, tried = complete(problem, proposal)
             load_kw = problem.load_after(proposal.events)
             cuts += cuts_at(problem, proposal.size, load_kw)
             hard |= tried | _shortfalls(problem, proposal.size, load_kw)
@@ -137,42 +136,3 @@ def _likely_hard(problem: Problem, size: Floats) -> Bools:
             break
     hard[np.argmax(problem.load_kw)] = True
     return hard
-
-
-def _complete(problem: Problem, proposal: Proposal) -> tuple[tuple[Event, ...], Bools]:
-    """Give real starts to what the relaxation spent between hard hours. Also returns the hours that looked best."""
-    events, tried = list(proposal.events), np.zeros(problem.hours, bool)
-    for offer in proposal.offers:
-        for year in np.flatnonzero(offer.spare_kw.value > 1e-6):
-            power_kw = float(offer.capacity_kw.value)
-            for _ in range(math.ceil(offer.spare_kw.value[year] / power_kw - 1e-4)):
-                events += _place(problem, proposal.size, offer, events, int(year), tried)
-    return tuple(events), tried
-
-
-def _place(problem: Problem, size: Floats, offer: Offer, events: list[Event], year: int, tried: Bools) -> list[Event]:
-    """One more event, at the best start that its terms allow, if there is one."""
-    contract, power_kw, starts = problem.contracts[offer.index], float(offer.capacity_kw.value), offer.others
-    load_kw = problem.load_after(tuple(events))
-    net_kw = load_kw - problem.renewable_kw(size)
-    fuel, shortfall, *_ = cuts_at(problem, size, load_kw - 1e-6)
-    # Among equal prices, the higher the net load, the likelier the price holds for the whole event.
-    price = fuel.bus + shortfall.bus + 1e-6 * net_kw
-    values = start_values(problem, offer, price)
-    allowed = starts // HOURS == year
-    gap_h = 1 if isinstance(contract, Shiftable) else max(contract.min_start_gap_h, offer.duration_h)
-    for event in events:
-        allowed &= (event.contract != offer.index) | (np.abs(starts - event.start) >= gap_h)
-    allowed &= load_kw[np.add.outer(starts, np.arange(offer.duration_h))].min(axis=1) >= power_kw
-    span = span_h(contract, offer.duration_h)
-    for start in starts[np.argsort(-values)[:2]]:  # the bound counts on these, allowed or not
-        tried[start : start + span] = True
-    if not allowed.any():
-        return []
-    start = int(starts[allowed][np.argmax(values[allowed])])
-    tried[start : start + span] = True
-    received_kw: tuple[float, ...] = ()
-    if isinstance(contract, Shiftable):
-        window = price[start + np.array(contract.delays_h)]
-        received_kw = tuple(power_kw * (np.arange(len(window)) == window.argmin()))
-    return [Event(offer.index, start, power_kw, offer.duration_h, received_kw)]

@@ -13,13 +13,17 @@ from scipy import sparse
 
 from mglib.arrays import Bools, Floats, Ints
 from mglib.model import battery, solver
-from mglib.model.contracts import Offer, change_kw, offers, product
+from mglib.model.contracts import Offer, apart_h, change_kw, offers, product
 from mglib.model.planning.cuts import Cut
 from mglib.model.planning.plain import sizes
 from mglib.model.planning.problem import BATTERY, DIESEL, PV, WIND, Event, Problem
 from mglib.model.planning.regions import Box, Need
 from mglib.model.planning.terms import margins, supply_costs
 from mglib.model.specs import Shiftable
+
+# Spare events would all claim the one best start. The rows that stop them pay only when there are enough events:
+FEW_EVENTS = 5  # above this for a contract, its spare events are spaced
+MANY_EVENTS = 30  # above this in all, stretches are cut into days as well
 
 
 @dataclass(frozen=True)
@@ -54,6 +58,8 @@ def propose(
     # A step is one hard hour, or a stretch of other hours.
     opens = hard | np.roll(hard, 1)
     opens[0] = True
+    if sum(contract.events_per_year for contract in problem.contracts) > MANY_EVENTS:
+        opens[12::24] = True
     firsts = np.flatnonzero(opens)
     hours, single = np.flatnonzero(hard), np.flatnonzero(hard[firsts])
     size, constraints = sizes(problem)
@@ -163,6 +169,26 @@ def _stretches(
     for k, offer in enumerate(made):
         spent_kw = cp.Variable(len(steps), nonneg=True)
         constraints.append(cp.sum(spent_kw) == cp.sum(offer.spare_kw))
+        if problem.contracts[offer.index].events_per_year > FEW_EVENTS:
+            constraints += _spaced(problem, offer, stretch_of, spent_kw)
         need += sparse.vstack([effect[k] for effect in effects]).tocsr()[keep] @ offer.amounts_kw
         need -= cp.multiply(table[keep, 11 + k], spent_kw[stretch])
     return [*constraints, cp.multiply(diesel, diesel_kwh[step]) + cp.multiply(unserved, unserved_kwh[step]) >= need]
+
+
+def _spaced(problem: Problem, offer: Offer, stretch_of: Ints, spent_kw: cp.Variable) -> list[cp.Constraint]:
+    """Eq. 19 for events without a start: no more in a stretch than fit, and one at most within the least gap."""
+    gap_h = apart_h(problem.contracts[offer.index], offer.duration_h)
+    earliest, latest = np.full(spent_kw.size, problem.hours), np.full(spent_kw.size, -1)
+    np.minimum.at(earliest, stretch_of[offer.others], offer.others)
+    np.maximum.at(latest, stretch_of[offer.others], offer.others)
+    constraints = [spent_kw <= np.maximum((latest - earliest) // gap_h + 1, 0) * offer.capacity_kw]
+    short = np.flatnonzero((earliest <= latest) & (latest - earliest < gap_h))
+    if len(short):
+        opens = np.concatenate([earliest[short], latest[short] - gap_h + 1])[:, None]
+        stretches = sparse.csr_array((earliest[short] >= opens) & (latest[short] < opens + gap_h), dtype=float)
+        decided = sparse.csr_array((offer.starts >= opens) & (offer.starts < opens + gap_h), dtype=float)
+        constraints.append(
+            stretches @ spent_kw[short] + decided @ offer.amounts_kw[: len(offer.starts)] <= offer.capacity_kw
+        )
+    return constraints

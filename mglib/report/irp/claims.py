@@ -8,13 +8,20 @@ from mglib.report.ledger import Ledger
 from mglib.studies.irp.study import Result
 
 Finding = tuple[bool, str]
-CONTRADICTED = {"back_to_traditional": "9", "il_plan_unchanged": "7", "longer_is_cheaper": "13"}
+CONTRADICTED = {
+    "back_to_traditional": "9",
+    "il_plan_unchanged": "7",
+    "longer_is_cheaper": "13",
+    "shifts_unchanged": "shifts",
+}
+TOO_SMALL = "Any rise is within the solver's gap: so few interrupted kWh barely move the carbon bill."
 CAUSES = {
     "battery_at_limit": "At Table 3's prices a larger battery costs more than the diesel it would displace.",
     "full_capacity": "A kW more than the peaks need saves nothing and is paid for.",
     "longest_duration": "An hour more than the peak lasts costs more in compensation than it saves in fuel.",
     "longer_is_cheaper": "Once an event outlasts the peak, its further hours cost more than the fuel they save.",
-    "carbon_helps_contracts": "A few hundred kWh of interruptions barely move the carbon bill.",
+    "carbon_helps_contracts": TOO_SMALL,
+    "carbon_raises_break_even": TOO_SMALL,
 }
 
 
@@ -104,8 +111,8 @@ def findings(result: Result) -> dict[str, Callable[[], Finding]]:
         "sl_bids_raise_cost": lambda: falling("18", "17", "16", "2"),
         "sl_bids_raise_pay": lambda: paid_more(moved, "2", "16", "17"),
         "shifts_unchanged": lambda: (
-            all(abs(sum(counts(c, moved)) - sum(counts("2", moved))) <= 1 for c in ("16", "17")),
-            used(moved, "2", "16", "17"),
+            all(abs(sum(counts(c, moved)) - sum(counts("2", moved))) <= 1 for c in ("16", "17", "18")),
+            used(moved, "2", "16", "17", "18"),
         ),
         "morning_shift_dearer": lambda: falling("19", "2"),
         "morning_shifts_more": lambda: (counts("19", moved) > counts("2", moved), used(moved, "2", "19")),
@@ -118,6 +125,8 @@ def findings(result: Result) -> dict[str, Callable[[], Finding]]:
             any(counts("21", cut)) and any(counts("21", moved)),
             f"{used(cut, '21')} Shifts: {counts('21', moved)}.",
         ),
+        # A given plan's saving is a falling line in the bids, so its break-even rises exactly when its saving does.
+        "carbon_raises_break_even": carbon,
         "carbon_helps_contracts": carbon,
     }
 

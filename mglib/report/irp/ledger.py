@@ -56,9 +56,14 @@ def ledger(result: Result) -> pd.DataFrame:
     return book.frame()
 
 
-def prediction_errors(rows: pd.DataFrame) -> dict[str, float]:
-    """Median errors over the cases that were not fitted: kW on the rating, a share on the saving."""
-    rows = rows[rows["basis"] == "predicted"]
+def prediction_errors(rows: pd.DataFrame, new_sizes: bool = False) -> dict[str, float]:
+    """Median errors over the cases that were not fitted: kW on the rating, a share on the saving.
+
+    A case that returns the fitted Case 2's own rating is an easy prediction; `new_sizes` leaves those out.
+    """
+    ratings = rows[rows["quantity"] == "diesel_kw"].set_index("case")["computed"].astype(float)
+    repeats = ratings.index[(ratings - ratings["2"]).abs() < 0.01] if new_sizes else []
+    rows = rows[(rows["basis"] == "predicted") & ~rows["case"].isin(repeats)]
     ratings, savings = (
         rows[rows["quantity"] == name][["published", "computed"]].astype(float) for name in ("diesel_kw", "saving")
     )

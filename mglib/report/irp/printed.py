@@ -78,6 +78,10 @@ class Printed:
                 events["14"] > limit,
                 f"Case 14 lists {events['14']:.0f} events for group 2, whose limit is {limit}.",
             ),
+            "shifts": (
+                self.values["18", "sl1_events"] == 0 < self.values["2", "sl1_events"],
+                f"Case 2 has {self.values['2', 'sl1_events']:.0f} shifts, and Case 18, at 30 times the bids, has none.",
+            ),
             "18": (
                 at18 < t("18"),
                 f"Case 17's plan at Case 18's bids costs {t('17'):,.0f} + "

@@ -78,13 +78,16 @@ def answer(result: Result) -> pd.DataFrame:
         ("Fuel", f"{amount(s['fuel_l_per_year'])} L a year"),
         ("Emissions", f"{amount(s['co2_t_per_year'])} t CO₂ a year"),
     ]
+    proven = s["gap"] <= p.solver.gap + 1e-9
+    doubt = "" if proven else f", and up to {amount(s['total_cost'] - s['lower_bound'])} more, since time ran out"
+    unsigned = "not signed; it would not pay" if proven else "not signed in the best plan found in the time allowed"
     for index, (name, worth) in enumerate(result.contract_worth.items()):
         said = (
             "signed; no plan was found without it"
             if worth is None
-            else f"signed; worth {amount(worth)} {money} after its payments"
+            else f"signed; worth {amount(worth)} {money} after its payments{doubt}"
         )
-        rows.append((f"Contract: {name}", said if result.plan.events_of(index) else "not signed; it would not pay"))
+        rows.append((f"Contract: {name}", said if result.plan.events_of(index) else unsigned))
     return pd.DataFrame(rows, columns=["Item", "Plan"])
 
 
@@ -118,7 +121,9 @@ def at_limits(result: Result) -> str:
         if getattr(result.params, name) is None:
             continue
         if asset.least == asset.most:
-            notes.append(f"The {ITEMS[name]} size is fixed at {amount(size)} {unit}.")
+            owned = getattr(getattr(result.params, name), f"existing_{unit.lower()}") is not None
+            how = " It stands already, so its purchase is not charged; it is taken as new." * owned
+            notes.append(f"The {ITEMS[name]} size is fixed at {amount(size)} {unit}.{how}")
         elif size + (asset.unit or 0) > asset.most * (1 + 1e-9) or size >= asset.most * (1 - 1e-9):
             notes.append(
                 f"The {ITEMS[name]} size is at its upper limit of {amount(asset.most)} {unit}; more might pay."

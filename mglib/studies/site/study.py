@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from mglib.economics import annuity, life_left, replacement_years
+from mglib.economics import annuity, replacement_years
 from mglib.errors import InfeasibleError, TimeLimitError
 from mglib.model.planning import fast
 from mglib.model.planning.components import problem_of
@@ -63,10 +63,10 @@ class Result:
                 flow.loc[1:, kind] += cost / (plan.problem.prices.payments if kind == "compensation" else yearly)
         for name, key in ASSETS.items():
             if part := getattr(p, name):
-                price = part.unit_cost().replacement * plan.capacity[key]
+                unit, size = part.unit_cost(), plan.capacity[key]
                 for year in replacement_years(part.life_years, years):
-                    flow.loc[math.ceil(year - 1e-9), "replacement"] += price
-                flow.loc[years, "salvage"] -= price * life_left(part.life_years, years)
+                    flow.loc[math.ceil(year - 1e-9), "replacement"] += unit.replacement * size
+                flow.loc[years, "salvage"] -= unit.salvage(years) * size
         return flow
 
 
@@ -83,9 +83,10 @@ def _diesel_alone(params: Params, posed: Problem) -> float | None:
         return None
     owned_kw = params.diesel.existing_kw or 0.0
     costs = params.diesel.changed({"existing_kw": None}).asset(params.finance).costs
-    diesel = Asset(costs, math.inf, owned_kw, params.diesel.unit_kw)
+    diesel = Asset(costs, math.inf, posed.diesel.least, params.diesel.unit_kw)
+    sunk = (sum(costs.values()) - sum(posed.diesel.costs.values())) * owned_kw
     alone = Problem(posed.load_kw, posed.wind_per_kw, posed.pv_per_kw, diesel=diesel, prices=posed.prices)
-    return optimise(replace(alone, limits=Limits(lpsp=params.limits.lpsp))).total_cost - costs["capital"] * owned_kw
+    return optimise(replace(alone, limits=Limits(lpsp=params.limits.lpsp))).total_cost - sunk
 
 
 def solve(params: Params) -> Result:
