@@ -25,6 +25,5 @@ dependencies:
   - seaborn>=0.13
   - tqdm>=4.66
   - typer>=0.16
-  - ziamath>=0.12
   - pip
-  - pip: [-e .]
+  - pip: [ziamath>=0.12, -e .]

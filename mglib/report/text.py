@@ -34,6 +34,8 @@ def table_html(frame: pd.DataFrame, formats: Mapping[str, str] | None = None) ->
         pattern = (formats or {}).get(column)
         numeric = pd.api.types.is_number(value) and not pd.isna(value)
         shown = html.escape(format(value, pattern) if pattern and numeric else number(value))
+        if any(len(word) > 40 for word in shown.split()):  # a hash or a path, which must wrap on paper
+            shown = f'<span style="overflow-wrap:anywhere">{shown}</span>'
         if column == "verdict":
             return f'<td><span class="verdict {shown}">{shown}</span></td>'
         return f"<td{align[column]}>{shown}</td>"
@@ -42,7 +44,7 @@ def table_html(frame: pd.DataFrame, formats: Mapping[str, str] | None = None) ->
         return "right" if any(pd.api.types.is_number(v) and not isinstance(v, bool) for v in values) else "left"
 
     align = {column: f' style="text-align:{aligned(frame[column])}"' for column in frame}
-    head = "".join(f"<th{align[column]}>{html.escape(str(column))}</th>" for column in frame)
+    head = "".join(f"<th{align[column]}>{html.escape(str(column)).replace('.', '.<wbr>')}</th>" for column in frame)
     body = "".join(f"<tr>{''.join(cell(*item) for item in row.items())}</tr>" for row in frame.to_dict("records"))
     table = f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
     return f'<div class="table tex2jax_ignore mathjax_ignore">{table}</div>'

@@ -186,4 +186,5 @@ def parameters(result: Result) -> str:
     data = result.params.model_dump(mode="json", exclude_none=True)
     for key, path in result.params.files().items():
         assign(data, key, path.name)
+    data["stand_in"] = {key: spec for key, spec in data["stand_in"].items() if key not in data}  # only those in use
     return yamlio.dump(data)
