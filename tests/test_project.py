@@ -81,7 +81,7 @@ def test_notebooks_are_clean_and_whole(path):
 
 
 def test_the_parameter_reference_is_current():
-    expected = runpy.run_path(ROOT / "docs" / "generate.py")["parameters"]()
+    expected = runpy.run_path(str(ROOT / "docs" / "generate.py"))["parameters"]()
     assert (ROOT / "docs" / "parameters.md").read_text(encoding="utf-8") == expected, "run `make docs`"
 
 

@@ -113,6 +113,6 @@ def test_pages_need_no_network_and_pictures_have_alt_text(out):
 
 
 def test_the_results_in_the_docs_are_current(out):
-    generate = runpy.run_path(DOCS / "generate.py")
+    generate = runpy.run_path(str(DOCS / "generate.py"))
     for path, text in generate["from_ledger"](out).items():
         assert path.read_text(encoding="utf-8") == text, "run `make docs`"
