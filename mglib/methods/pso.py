@@ -43,7 +43,10 @@ def step(
     """Eq. 14 and 15, with their limits. `r` holds the two random numbers of each particle and variable."""
     v = s.inertia * v + s.c1 * r[0] * (own - x) + s.c2 * r[1] * (best - x)
     v = np.clip(v, -s.velocity_limit * (high - low), s.velocity_limit * (high - low))
-    return np.clip(x + v, low, high), v
+    # A particle that would leave stops halfway to the bound. Stopped on it, a whole swarm can stay there.
+    allowed = np.clip(v, low - x, high - x)
+    v = np.where(allowed == v, v, allowed / 2)
+    return x + v, v
 
 
 def minimise(
