@@ -55,7 +55,7 @@ def swarm() -> Iterator[Row]:
             f"above the bound against {peer.answer:.4%}"
         )
         met = ours.seconds <= peer.seconds and ours.answer <= peer.answer
-        yield f"`swarm` protocol, {name}", ours, f"pymoo, {peer_name}: {peer}", result, met
+        yield f"Five `swarm` protocols, {name}", ours, f"pymoo, {peer_name}: {peer}", result, met
 
 
 def _tenfold(name: str, large: Measured, usual: Measured) -> Row:

@@ -85,7 +85,10 @@ def irp_case_2(method: str) -> Work:
 
 
 def swarm_protocol(library: str, as_published: bool) -> Work:
-    """The mean cost of the groups' best designs, above the proven bound. Both run on one thread."""
+    """The mean cost of the groups' best designs, above the proven bound. Both run on one thread.
+
+    The protocol runs five times over: one protocol's cost varies by more than the libraries differ.
+    """
     from pymoo.algorithms.soo.nonconvex.pso import PSO
     from pymoo.core.problem import Problem as Objective
     from pymoo.optimize import minimize
@@ -93,7 +96,7 @@ def swarm_protocol(library: str, as_published: bool) -> Work:
     from mglib.methods.pso import CONSTRICTION
     from mglib.studies.swarm import park, study
 
-    params = mglib.load("swarm", {"protocol.workers": 1})
+    params = mglib.load("swarm", {"protocol.workers": 1, "protocol.groups": 25})
     problem, s, spec = park.problem(params, study.assemble(params)), params.swarm, params.protocol
     bound = study.optimise(problem).proof.bound
     park.fitness(problem, np.ones((2, 3)))
