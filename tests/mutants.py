@@ -47,22 +47,28 @@ MUTANTS = [
 ]
 
 
+def run(copy, *tests):
+    """pytest's status: 0 if all pass, 1 if a test fails."""
+    env = os.environ | {"PYTHONPATH": str(copy)}
+    command = [sys.executable, "-m", "pytest", "-xq", *tests]
+    return subprocess.run(command, cwd=copy, env=env, capture_output=True, timeout=900).returncode
+
+
 def main():
     survivors = 0
     with tempfile.TemporaryDirectory() as scratch:
         copy = Path(scratch, "project")
         shutil.copytree(Path(__file__).parents[1], copy, ignore=shutil.ignore_patterns(".*", "reports"))
+        if run(copy, *sorted({mutant[-1] for mutant in MUTANTS})):
+            return "The tests fail with nothing broken. Make `make test` pass first."
         for name, old, new, tests in MUTANTS:
             path = copy / "mglib" / name
             whole = path.read_text(encoding="utf-8")
             path.write_text(whole.replace(old, new), encoding="utf-8")
-            env = os.environ | {"PYTHONPATH": str(copy)}
-            done = subprocess.run(
-                [sys.executable, "-m", "pytest", "-xq", tests], cwd=copy, env=env, capture_output=True
-            )
+            caught = run(copy, tests) == 1
             path.write_text(whole, encoding="utf-8")
-            survivors += done.returncode != 1
-            print("caught  " if done.returncode == 1 else "SURVIVED", name, repr(old), flush=True)
+            survivors += not caught
+            print("caught  " if caught else "SURVIVED", name, repr(old), flush=True)
     return survivors
 
 
