@@ -14,7 +14,6 @@ dependencies:
   - nbconvert>=7.16
   - numba>=0.61
   - numpy>=2.0
-  - openpyxl>=3.1
   - pandas>=3.0
   - papermill>=2.7
   - pvlib>=0.13
@@ -26,4 +25,4 @@ dependencies:
   - tqdm>=4.66
   - typer>=0.16
   - pip
-  - pip: [ziamath>=0.12, -e .]
+  - pip: [python-calamine>=0.11, ziamath>=0.12, -e .]

@@ -5,6 +5,7 @@ import sys
 import zipfile
 
 import numpy as np
+import openpyxl
 import pytest
 from lookalikes import HOURS, lines, load, load_kw, meter, nasa_power, sun_w_m2, times, warned, weather, wind_m_s, write
 
@@ -103,3 +104,16 @@ def test_a_text_file_is_read_without_the_heavy_imports(tmp_path):
         "sys.exit(any(name in sys.modules for name in ('pvlib', 'openpyxl', 'scipy')))"
     )
     assert subprocess.run([sys.executable, "-c", code, write(tmp_path, ROWS)], check=False).returncode == 0
+
+
+def test_a_stray_cell_in_a_far_corner_is_named(tmp_path):
+    book = openpyxl.Workbook()
+    for value in KW:
+        book.active.append([value])
+    book.active["XFD9000"].number_format = "0.0"  # formatted but empty, so it takes no room
+    book.save(path := tmp_path / "data.xlsx")
+    assert load(path).values == pytest.approx(KW)
+    book.active["XFD9000"] = "note"
+    book.save(path)
+    with pytest.raises(InputError, match="column XFD and row 9,000"):
+        load(path)

@@ -198,3 +198,19 @@ def test_three_decimals_after_a_comma(tmp_path):
     assert_allclose(found.values, KW)
     assert warned(found, "decimal=point")
     assert_allclose(load(path, decimal="point").values, 1000 * KW)
+
+
+@pytest.mark.parametrize("epoch", [datetime.datetime(1899, 12, 30), datetime.datetime(1904, 1, 1)])
+@pytest.mark.parametrize("form", ["stamp", "time of day", "numbers"])
+def test_native_cells_in_both_date_systems(tmp_path, epoch, form):
+    book = openpyxl.Workbook()
+    book.epoch, sheet = epoch, book.active
+    names = {"stamp": ["Time"], "time of day": ["Day", "Time"], "numbers": ["Year", "Month", "Day", "Hour"]}[form]
+    sheet.append([*names, "Load (kW)"])
+    for row, (t, value) in enumerate(zip(times(), KW, strict=True), 2):
+        clock = {"stamp": [t], "time of day": [t.date(), (t.hour + 1) / 24], "numbers": t.timetuple()[:4]}[form]
+        sheet.append([*clock, value])
+        if form == "time of day":
+            sheet.cell(row, 2).number_format = "hh:mm"
+    book.save(path := tmp_path / "data.xlsx")
+    assert_allclose(load(path).values, KW)

@@ -1,7 +1,8 @@
 """Load, output and weather files as people save them. docs/input-files.md is the manual.
 
-A file passes through `cells` (rows of text), `table` and `providers` (names, data, what the header states), `stamps`
-and `layouts` (a clock reading for each value), `clock` (intervals in standard time) and `years` (8,760 hourly means).
+A file passes through `cells` or `workbooks` (rows of text), `table` and `providers` (names, data, what the header
+states), `stamps` and `layouts` (a clock reading for each value), `clock` (intervals in standard time) and `years`
+(8,760 hourly means).
 """
 
 from pathlib import Path

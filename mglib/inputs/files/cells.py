@@ -1,19 +1,13 @@
-"""From bytes to rows of text: size limits, encodings, separators and workbooks."""
+"""From bytes to rows of text: size limits, encodings and separators."""
 
 import codecs
 import csv
-import datetime
 import io
 import re
 import unicodedata
-import warnings
-import zipfile
-from collections.abc import Iterator
 from itertools import islice
-from typing import Any
 
-from mglib.errors import InputError
-from mglib.inputs.files.reading import Reading, Rows, listed, option
+from mglib.inputs.files.reading import Reading, Rows, option
 
 MAX_BYTES = 100_000_000  # of text, or of a workbook once unpacked
 MAX_ROWS = 2_000_000
@@ -56,10 +50,10 @@ def decode(raw: bytes, reading: Reading) -> str:
     if text.lstrip("\ufeff \r\n")[:1] in ("{", "<"):
         raise reading.error("holds JSON, XML or a web page, not a table; download the data as CSV")
     reading.understood["format"] = f"text, {encoding}"
-    return _plain(text).replace("\r\n", "\n").replace("\r", "\n").rstrip("\0\x1a")
+    return plain(text).replace("\r\n", "\n").replace("\r", "\n").rstrip("\0\x1a")
 
 
-def _plain(text: str) -> str:
+def plain(text: str) -> str:
     return unicodedata.normalize("NFKC", text).replace("\ufeff", "").replace("\u200b", "").replace("\u2212", "-")
 
 
@@ -136,57 +130,3 @@ def check_size(reading: Reading, rows: int = 0, columns: int = 0, cells: int = 0
     ):
         if count > limit:
             raise reading.error(f"has more than the limit of {limit:,} {what}; {SHORTEN}")
-
-
-def workbook_rows(raw: bytes, reading: Reading) -> Iterator[list[str]]:
-    """The rows of the sheet that holds the series. Lazy, as a year of rows takes seconds to unpack."""
-    import openpyxl
-
-    try:
-        with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
-            sheet = _sheet(openpyxl.load_workbook(_unpacked(raw, reading), read_only=True, data_only=True), reading)
-        reading.understood["format"] = f"xlsx, sheet {listed([sheet.title])}"
-        cells = 0
-        for number, row in enumerate(sheet.iter_rows(values_only=True), 1):
-            check_size(reading, rows=number, cells=(cells := cells + len(row)))
-            yield [_as_text(cell) for cell in row]
-    except InputError:
-        raise
-    except Exception:  # openpyxl passes on whatever its zip and XML parsers raise
-        raise reading.error("is damaged, or is not an xlsx workbook; unzip it, or save it as xlsx or CSV") from None
-
-
-def _unpacked(raw: bytes, reading: Reading) -> io.BytesIO:
-    """The workbook with a size declared in each sheet, as openpyxl would otherwise parse the sheet twice."""
-    unpacked = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(raw)) as source, zipfile.ZipFile(unpacked, "w") as target:
-        if sum(part.file_size for part in source.infolist()) > MAX_BYTES:
-            raise reading.error(f"unpacks to more than the limit of {MAX_BYTES / 1e6:.0f} MB; save it as CSV")
-        for part in source.infolist():
-            with source.open(part) as file:
-                content = file.read(part.file_size)
-            target.writestr(part.filename, content.replace(b"<sheetData>", b'<dimension ref="A1"/><sheetData>', 1))
-    return unpacked
-
-
-def _sheet(book: Any, reading: Reading) -> Any:
-    for sheet in book.worksheets:
-        sheet.reset_dimensions()  # exports often declare a wrong size
-    if wanted := reading.spec.sheet:
-        found = [sheet for sheet in book.worksheets if sheet.title.strip().casefold() == wanted.strip().casefold()]
-        fault = f"has no sheet {wanted!r}"
-    else:
-        lengths = [sum(any(row) for row in islice(sheet.values, 300)) for sheet in book.worksheets]
-        found = [sheet for sheet, n in zip(book.worksheets, lengths, strict=True) if n >= min(100, max(lengths))]
-        fault = "has several sheets with data"
-    if len(found) != 1:
-        raise reading.error(f"{fault}; {option('sheet')} to one of {listed(book.sheetnames)}")
-    return found[0]
-
-
-def _as_text(cell: object) -> str:
-    if isinstance(cell, datetime.timedelta):  # a time cell that reaches 24:00
-        return "{:02}:{:02}".format(*divmod(round(cell.total_seconds() / 60), 60))
-    if isinstance(cell, datetime.datetime) and cell.year <= 1900:  # the same, formatted as a time of day
-        return "24:00" if cell.time() == datetime.time() else str(cell.time())
-    return _plain(cell).strip() if isinstance(cell, str) else "" if cell is None else str(cell)

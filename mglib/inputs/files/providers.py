@@ -4,9 +4,7 @@ import csv
 import io
 import re
 import tempfile
-from collections.abc import Callable
 from contextlib import suppress
-from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +14,7 @@ from mglib.inputs.files import cells
 from mglib.inputs.files.columns import LOAD_WORDS
 from mglib.inputs.files.reading import Facts, Reading, Rows, Table
 from mglib.inputs.files.table import find_table
+from mglib.inputs.files.workbooks import workbook_rows
 
 NAMES = ["time (start)", "ghi (W/m2)", "dni (W/m2)", "dhi (W/m2)", "temp_air (°C)", "wind_speed (m/s)"]
 PVLIB_NAMES = ["ghi", "dni", "dhi", "temp_air", "wind_speed"]
@@ -24,15 +23,10 @@ TMY2_HEADER = re.compile(r" ?\d{5} .{20,40} [NS] +\d+ +\d+ [EW] +\d+ +\d+ +-?\d+
 TMY3_HEADER = re.compile(r"^\d{6},.*,(-?[\d.]+),(-?[\d.]+),(-?[\d.]+),-?[\d.]+$", re.M)
 
 
-def open_table(reading: Reading, preview: Callable[[Table], object] | None = None) -> Table:
-    """`preview` sees the top of a workbook first, so that it can refuse before the slow part."""
+def open_table(reading: Reading) -> Table:
     raw = cells.read_bytes(reading)
     if raw.startswith(b"PK\x03\x04"):
-        sheet = cells.workbook_rows(raw, reading)
-        rows, separator = list(islice(sheet, 1000)), ""
-        if preview and len(rows) == 1000 and all(map(any, rows[500:])):
-            preview(_with_facts(find_table(rows, separator, reading), reading))
-        rows += sheet
+        rows, separator = workbook_rows(raw, reading), ""
     else:
         text = cells.decode(raw, reading)
         if TMY2_HEADER.match(text):

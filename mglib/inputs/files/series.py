@@ -10,7 +10,7 @@ from mglib.inputs.files import checks, columns, units
 from mglib.inputs.files.clock import Intervals, place
 from mglib.inputs.files.layouts import PROJECT_YEARS, one_row_per_interval
 from mglib.inputs.files.providers import open_table
-from mglib.inputs.files.reading import Reading, Table, listed, option
+from mglib.inputs.files.reading import Reading, listed, option
 from mglib.inputs.files.tokens import numbers
 from mglib.inputs.files.years import choose_years, hourly
 from mglib.inputs.series import Series
@@ -36,16 +36,9 @@ class Column:
     def __init__(self, spec: SeriesFile, what: str, utc_offset_h: float | None) -> None:
         self.reading = reading = Reading(spec)
         words, never, self.units = QUANTITIES[what]
-
-        def preview(top: Table) -> None:
-            if spec.column and not spec.column.isdecimal() and top.of_kind("stamp", "time"):
-                labels = [label for column in top.of_kind("text") for label in set(top.cells[:, column])]
-                if not any(map(words.search, labels)) and not columns.match(spec.column, labels):
-                    columns.named_column(top, spec.column, "column", reading)
-
         if spec.unit and not units.named_unit(spec.unit, self.units):
             raise reading.error(f"{listed([spec.unit])} is not a unit of {what}; {self.ask_unit()}")
-        table, stamps = one_row_per_interval(open_table(reading, preview), spec.column, reading)
+        table, stamps = one_row_per_interval(open_table(reading), spec.column, reading)
         if spec.column:
             column = columns.named_column(table, spec.column, "column", reading)
         elif what == "load" and table.facts.provider:
