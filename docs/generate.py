@@ -148,6 +148,7 @@ Each draw has new load noise, weather rebuilt from five-day runs of the same typ
 
 A value inside its band could come from another year like ours. A value outside needs another cause: an assumption, a
 fitted scalar, or the paper. Only the year varies, so the bands understate all that is unknown.
+A wide band is weak evidence: that of an `irp` contract often runs from unsigned to signed in full.
 
 {markdown(ensemble.summary(table))}
 

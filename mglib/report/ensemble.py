@@ -57,26 +57,28 @@ def summary(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def figure(part: pd.DataFrame) -> Figure:
-    """One study's bands, as multiples of the published values."""
+    """One study's bands, as multiples of the published values: a strip for each quantity, and in it a line a case."""
     part = solved(part)
-    part = part[part["published"].astype(float) != 0].sort_values("quantity", kind="stable").reset_index()
+    part = part[part["published"].astype(float) != 0].reset_index()
     ratio = part[["low", "high"]].div(part["published"].astype(float), axis=0).clip(-0.5, 3)
-    made, ax = panels(height=3.6)
-    for inside, colour, label in ((True, COLOURS["computed"], "published value inside"), (False, "#882255", "outside")):
-        own = ratio[part["inside"] == inside]
-        ax.errorbar(
-            own.index,
-            own.mean(axis=1),
-            (own["high"] - own["low"]).abs() / 2,
-            fmt="o" if inside else "x",
-            markersize=3,
-            color=colour,
-            label=label,
-        )
-    ax.axhline(1, color=COLOURS["published"], linewidth=0.8)
-    firsts = part.drop_duplicates("quantity")
-    wide = firsts[(firsts["quantity"].map(part["quantity"].value_counts()) >= len(part) / 50)]
-    ax.set_xticks(wide.index, wide["quantity"], rotation=40, ha="right")
-    ax.set(ylabel="Computed over published (ratio)", xlabel="Ledger rows, by quantity")
+    by_quantity = part.groupby("quantity", sort=False)
+    counts = by_quantity.size()
+    heights = counts.clip(lower=4) + 1
+    middles = heights.cumsum() - heights / 2
+    place = part["quantity"].map(middles - (counts - 1) / 2) + by_quantity.cumcount()
+    made, ax = panels(height=1.3 + heights.sum() / 22)
+    for middle, height in zip(middles[::2], heights[::2], strict=True):
+        ax.axhspan(middle - height / 2, middle + height / 2, color="0.95", linewidth=0, zorder=0)
+    for inside, colour, marker, label in (
+        (True, COLOURS["computed"], "o", "published value inside its band"),
+        (False, "#882255", "x", "outside"),
+    ):
+        own = part["inside"] == inside
+        ax.hlines(place[own], ratio["low"][own], ratio["high"][own], color=colour, linewidth=1.2)
+        ax.plot(ratio[own].to_numpy().ravel(), place[own].repeat(2), marker, markersize=2.5, color=colour, label=label)
+    ax.axvline(1, color=COLOURS["published"], linewidth=0.8)
+    ax.set_yticks(middles, counts.index)
+    ax.grid(visible=False, axis="y")
+    ax.set(xlabel="Computed over published (ratio)", ylabel="Ledger quantity", ylim=(heights.sum(), 0))
     legend_below(made)
     return made

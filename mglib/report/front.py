@@ -105,7 +105,9 @@ def _spread(study: str, part: pd.DataFrame) -> dict[str, str]:
     return {
         "paper": PAPERS[study],
         "figure": figure_html(
-            ensemble.figure(part), "The 5-95% band of each result, over its published value; cut off at -0.5 and 3."
+            ensemble.figure(part),
+            "The 5-95% band of each result over its published value, one line a case, cut off at -0.5 and 3. "
+            "Inside allows for the rounding of the print.",
         ),
         "numbers": table_html(
             ensemble.solved(part)[["source", "case", "quantity", "unit", "published", "low", "high", "inside"]]
