@@ -89,7 +89,8 @@ def show_ledger(result: Result) -> pd.DataFrame:
         listed = ", ".join(plain(key) for key in changed[:6]) + (" and more" if len(changed) > 6 else "")
         say(f"**This run departs from the shipped parameters** ({listed}), which the verdicts do not allow for.")
     table(ledgers.counts(rows))
-    for name, part in rows.groupby("source", sort=False):
+    sources = rows.groupby("source", sort=False)
+    for name, part in sorted(sources, key=lambda group: group[0] if group[0].startswith("Section") else ""):
         tally = ", ".join(f"{count} {verdict}" for verdict, count in part["verdict"].value_counts().items())
         table(part.drop(columns=["study", "source"]), folded=f"{name}: {tally}")
     return rows
