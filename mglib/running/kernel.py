@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import os
+import subprocess
 import sys
 import tempfile
 import threading
@@ -27,12 +28,14 @@ class _OwnKernel(AsyncKernelManager):
     @property
     def kernel_spec(self) -> KernelSpec:
         command = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-        command += ["--log-level=CRITICAL", "--HistoryManager.enabled=False"]  # it logs its own shutdown as an error
+        command.append("--HistoryManager.enabled=False")
         env = {"MGLIB_REPORT": "1", "OPENBLAS_NUM_THREADS": "1"}  # idle BLAS threads spin, and starve the solver
         return KernelSpec(argv=command, language="python", display_name="Python", env=env)
 
     async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
         _RUNNING.add(self)
+        if not os.environ.get("MGLIB_DEBUG"):  # a kernel can print tracebacks as it shuts down; cells report by message
+            options["stderr"] = subprocess.DEVNULL
         await super().start_kernel(**options)
         if _STOPPED.is_set():
             self.kill()
