@@ -44,14 +44,17 @@ def hardest_week(plan: Plan) -> int:
 
 
 def week(plan: Plan, first: int) -> Figure:
-    figure, (ax, below) = panels(2, height=4.6, sharex=True, height_ratios=[3, 1])
+    battery_kwh = plan.capacity["battery_kwh"]
+    heights = [3, 1] if battery_kwh else [3]
+    figure, axes = panels(len(heights), height=0.6 + sum(heights), sharex=True, height_ratios=heights, squeeze=False)
+    ax, below = axes[0, 0], axes[-1, 0]
     draw_hours(ax, plan, first, 168)
     ax.set(ylabel="Power (kW)")
-    below.fill_between(np.arange(1, 169), plan.hourly.level_kwh.iloc[first : first + 168], color=COLOURS["battery"])
-    below.set(ylabel="Stored (kWh)", xlabel="Date (ticks at 00:00)", ylim=(0, max(plan.capacity["battery_kwh"], 1e-3)))
+    if battery_kwh:
+        below.fill_between(np.arange(1, 169), plan.hourly.level_kwh.iloc[first : first + 168], color=COLOURS["battery"])
+        below.set(ylabel="Stored (kWh)", ylim=(0, battery_kwh))
     below.set_xticks(range(0, 168, 24), [when(first + hour, "%d %b") for hour in range(0, 168, 24)])
-    if not plan.capacity["battery_kwh"]:
-        below.set_yticks([0])
+    below.set_xlabel("Date (ticks at 00:00)")
     legend_below(figure)
     return figure
 

@@ -94,6 +94,7 @@ def answer(result: Result) -> pd.DataFrame:
 def cash_flow(result: Result) -> Figure:
     flow = result.cash_flow().rename(columns=KINDS)
     figure, ax = panels()
+    ax.use_sticky_edges = False  # or the tallest stack touches the frame, and looks cut off
     colours = [SERIES[0], "#9AD0F0", SERIES[2], "#777777", SERIES[3], "#CC79A7", SERIES[1]]
     used = flow.abs().sum() > 1e-9
     if used.any():
