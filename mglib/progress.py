@@ -3,7 +3,7 @@
 import os
 import sys
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from typing import TypeVar
 
 from tqdm import tqdm
@@ -22,6 +22,10 @@ def each(work: Callable[[T], R], items: Sequence[T], label: str, workers: int | 
     """`work` on every item, in order. Threads suffice: HiGHS and our compiled loops release the interpreter."""
     pool = ThreadPoolExecutor(workers or min(4, os.cpu_count() or 1))
     try:
-        return list(bar(pool.map(work, items), label, len(items)))
+        futures = [pool.submit(work, item) for item in items]
+        for done in bar(as_completed(futures), label, len(items)):
+            if done.exception():
+                break
     finally:
         pool.shutdown(cancel_futures=True)
+    return [future.result() for future in futures]  # raises the first item's error, whichever failed soonest
