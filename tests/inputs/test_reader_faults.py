@@ -101,7 +101,7 @@ def test_a_damaged_file_gives_a_whole_year_or_a_message(tmp_path, seed):
 def test_a_text_file_is_read_without_the_heavy_imports(tmp_path):
     code = (
         "import sys; from mglib.inputs.files import inspect; inspect(sys.argv[1], 'load'); "
-        "sys.exit(any(name in sys.modules for name in ('pvlib', 'openpyxl', 'scipy')))"
+        "sys.exit(any(name in sys.modules for name in ('pvlib', 'openpyxl', 'python_calamine', 'scipy')))"
     )
     assert subprocess.run([sys.executable, "-c", code, write(tmp_path, ROWS)], check=False).returncode == 0
 
@@ -116,4 +116,16 @@ def test_a_stray_cell_in_a_far_corner_is_named(tmp_path):
     book.active["XFD9000"] = "note"
     book.save(path)
     with pytest.raises(InputError, match="column XFD and row 9,000"):
+        load(path)
+
+
+def test_a_workbook_has_the_row_limit_of_a_text_file(tmp_path, monkeypatch):
+    book = openpyxl.Workbook()
+    for value in KW:
+        book.active.append([value])
+    book.save(path := tmp_path / "data.xlsx")
+    monkeypatch.setattr("mglib.inputs.files.cells.MAX_ROWS", HOURS)
+    assert load(path).values == pytest.approx(KW)
+    monkeypatch.setattr("mglib.inputs.files.cells.MAX_ROWS", HOURS - 1)
+    with pytest.raises(InputError, match="limit of 8,759 rows"):
         load(path)

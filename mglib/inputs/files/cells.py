@@ -54,6 +54,8 @@ def decode(raw: bytes, reading: Reading) -> str:
 
 
 def plain(text: str) -> str:
+    if text.isascii():
+        return text
     return unicodedata.normalize("NFKC", text).replace("\ufeff", "").replace("\u200b", "").replace("\u2212", "-")
 
 

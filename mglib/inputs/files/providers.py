@@ -14,7 +14,6 @@ from mglib.inputs.files import cells
 from mglib.inputs.files.columns import LOAD_WORDS
 from mglib.inputs.files.reading import Facts, Reading, Rows, Table
 from mglib.inputs.files.table import find_table
-from mglib.inputs.files.workbooks import workbook_rows
 
 NAMES = ["time (start)", "ghi (W/m2)", "dni (W/m2)", "dhi (W/m2)", "temp_air (°C)", "wind_speed (m/s)"]
 PVLIB_NAMES = ["ghi", "dni", "dhi", "temp_air", "wind_speed"]
@@ -26,6 +25,8 @@ TMY3_HEADER = re.compile(r"^\d{6},.*,(-?[\d.]+),(-?[\d.]+),(-?[\d.]+),-?[\d.]+$"
 def open_table(reading: Reading) -> Table:
     raw = cells.read_bytes(reading)
     if raw.startswith(b"PK\x03\x04"):
+        from mglib.inputs.files.workbooks import workbook_rows
+
         rows, separator = workbook_rows(raw, reading), ""
     else:
         text = cells.decode(raw, reading)

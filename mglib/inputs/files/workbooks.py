@@ -24,6 +24,9 @@ def workbook_rows(raw: bytes, reading: Reading) -> Rows:
         raise
     except Exception:  # zip and XML parsers raise many kinds
         raise reading.error("is damaged, or is not an xlsx workbook; unzip it, or save it as xlsx or CSV") from None
+    if sheet.end:
+        rows, columns = (index + 1 for index in sheet.end)
+        cells.check_size(reading, rows=rows, cells=rows * columns)
     reading.understood["format"] = f"xlsx, sheet {listed([sheet.name])}"
     return [[_as_text(cell) for cell in row] for row in sheet.to_python(skip_empty_area=False)]
 
@@ -53,21 +56,24 @@ def _sheet(book: CalamineWorkbook, reading: Reading) -> CalamineSheet:
     names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     if wanted := reading.spec.sheet:
         found = [name for name in names if name.strip().casefold() == wanted.strip().casefold()]
+        if len(found) == 1:
+            return book.get_sheet_by_name(found[0])
         fault = f"has no sheet {wanted!r}"
-    elif len(names) == 1:
-        found = names
     else:
-        lengths = [sum(map(any, book.get_sheet_by_name(name).to_python(nrows=300))) for name in names]
-        found = [name for name, n in zip(names, lengths, strict=True) if n >= min(100, max(lengths))]
+        lengths = []
+        for sheet in map(book.get_sheet_by_name, names):  # each is parsed whole, so only the longest is kept
+            lengths.append(sum(map(any, sheet.to_python(nrows=300))))
+            if lengths[-1] == max(lengths):
+                longest = sheet
+        if sum(n >= min(100, max(lengths)) for n in lengths) == 1:
+            return longest
         fault = "has several sheets with data"
-    if len(found) != 1:
-        raise reading.error(f"{fault}; {option('sheet')} to one of {listed(names)}")
-    return book.get_sheet_by_name(found[0])
+    raise reading.error(f"{fault}; {option('sheet')} to one of {listed(names)}")
 
 
 def _as_text(cell: object) -> str:
     if isinstance(cell, str):
-        return (cell if cell.isascii() else cells.plain(cell)).strip()
+        return cells.plain(cell).strip()
     if isinstance(cell, float):
         return str(cell).removesuffix(".0")
     if isinstance(cell, datetime.timedelta):  # a time cell that reaches 24:00
